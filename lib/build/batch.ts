@@ -1,0 +1,47 @@
+import type { Output } from './events';
+
+let depth = 0;
+const waiting = new Set<BatchedOutput>();
+
+/** Lets the lines that `action` logs share one write. They are all written before this returns. */
+export function batch(action: () => void): void {
+  depth++;
+  try {
+    action();
+  } finally {
+    if (--depth === 0) flushBatch();
+  }
+}
+
+/** Writes what is waiting now, for a process that ends in the middle of a batch. */
+export function flushBatch(): void {
+  for (const output of waiting) output.flush();
+}
+
+const MOST_WAITING = 64 * 1024;
+
+/** Writes straight through, except during a batch. */
+export class BatchedOutput implements Output {
+  /** An output that may lead to the same place, and whose earlier text must therefore go first. */
+  twin?: BatchedOutput;
+  private text = '';
+
+  constructor(private readonly send: (text: string) => void) {}
+
+  write(text: string): void {
+    if (depth === 0) return this.send(text);
+    if (this.text === '') {
+      this.twin?.flush();
+      waiting.add(this);
+    }
+    this.text += text;
+    if (this.text.length > MOST_WAITING) this.flush();
+  }
+
+  flush(): void {
+    const { text } = this;
+    this.text = '';
+    waiting.delete(this);
+    if (text !== '') this.send(text);
+  }
+}

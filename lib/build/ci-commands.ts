@@ -1,0 +1,27 @@
+// GitHub's `::name::` counts at the start of a line. The names are listed, as C++ and Ruby print lines like `::std::`.
+const GITHUB =
+  /^\s*::(?:add-mask|add-matcher|add-path|debug|echo|endgroup|error|group|notice|remove-matcher|save-state|set-env|set-output|stop-commands|warning)(?: .*?)?::/i;
+// The line that ends `::stop-commands::` is a token of the script's own choice.
+const GITHUB_RESUME = /^\s*::[^\s:]+::\s*$/;
+const ANYWHERE = /##(?:vso\[|teamcity\[|\[[a-z-]+[ \]])/;
+const GITLAB = /section_(?:start|end):\d+:/;
+
+/** Whether a line is a marker of GitLab's, in which a carriage return is syntax and not a progress bar. */
+export function isGitLabMarker(line: string): boolean {
+  return GITLAB.test(line);
+}
+
+/** Whether a line is meant for a CI service, and must reach the console exactly as it was printed. */
+export function isCiCommand(line: string): boolean {
+  if (line.includes('::') && (GITHUB.test(line) || GITHUB_RESUME.test(line))) return true;
+  return (line.includes('##') && ANYWHERE.test(line)) || (line.includes('section_') && isGitLabMarker(line));
+}
+
+const MASK =
+  /^\s*::add-mask::(.*)|##(?:\[add-mask\]|vso\[task\.setsecret[^\]]*\]|vso\[task\.setvariable [^\]]*issecret=true[^\]]*\])(.*)/i;
+
+/** The secret that a line asks a CI service to hide. */
+export function declaredSecret(line: string): string | undefined {
+  const match = line.includes('::') || line.includes('##') ? MASK.exec(line) : null;
+  return match ? (match[1] ?? match[2]) : undefined;
+}

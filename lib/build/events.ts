@@ -1,0 +1,138 @@
+import type { Priority } from './priority';
+
+/** What is being built. */
+export interface Project {
+  readonly name: string;
+  /** The gulpfile, or the script that runs a build from code. */
+  readonly buildFile: string;
+  /** The folder in which the build began. */
+  readonly baseDir: string;
+  /** The properties from `configure()`, `-D` and `--propertyfile`. */
+  readonly properties: Readonly<Record<string, string>>;
+}
+
+/** One run of a registered task. The same object is on every event of that run. */
+export interface Target {
+  readonly kind: 'target';
+  /** Unique among the targets and tasks of a build. */
+  readonly id: number;
+  readonly name: string;
+  /** The target or task that ran this one. */
+  readonly parent?: Target | Task;
+}
+
+/** One run of a function that does work. The same object is on every event of that run. */
+export interface Task {
+  readonly kind: 'task';
+  /** Unique among the targets and tasks of a build. */
+  readonly id: number;
+  readonly name: string;
+  /** The target or task that ran this one. */
+  readonly parent?: Target | Task;
+  /** The line of the build file that defines the task, where that can be known. */
+  readonly line?: number;
+}
+
+/** One thing that went wrong, put into words once for all loggers. */
+export interface Failure {
+  readonly error: Error;
+  /** The error without a stack. */
+  readonly summary: string;
+  /** The error as it is shown by default. */
+  readonly text: string;
+  /** The error with every stack frame, as it is shown from the verbose level up. */
+  readonly trace: string;
+  /** The absolute path of the file at fault. */
+  readonly file?: string;
+  readonly line?: number;
+  /** The task in which the error arose; absent if it arose outside any. */
+  readonly task?: Task;
+}
+
+/** What every listener method receives. */
+export interface BuildEvent {
+  readonly project: Project;
+  /** Milliseconds since 1970. Loggers use this and never the clock, so that a replay gives the same output. */
+  readonly time: number;
+  readonly target?: Target;
+  readonly task?: Task;
+  readonly message?: string;
+  readonly priority?: Priority;
+  /** On the finish of something that failed: the error of its first failure. */
+  readonly error?: Error;
+  /** On the finish of something that failed: all of its failures. */
+  readonly failures?: readonly Failure[];
+  /** On the finish of a target or task that was cut short through no fault of its own. */
+  readonly aborted?: boolean;
+}
+
+/** The start or the finish of a target. */
+export interface TargetEvent extends BuildEvent {
+  readonly target: Target;
+}
+
+/** The start or the finish of a task. */
+export interface TaskEvent extends BuildEvent {
+  readonly task: Task;
+}
+
+/** One line of output, without its line end. */
+export interface MessageEvent extends BuildEvent {
+  readonly message: string;
+  readonly priority: Priority;
+}
+
+/** Any of Ant's seven methods. They are called synchronously, and the process may end as soon as the last returns. */
+export interface BuildListener {
+  buildStarted?(event: BuildEvent): void;
+  buildFinished?(event: BuildEvent): void;
+  targetStarted?(event: TargetEvent): void;
+  targetFinished?(event: TargetEvent): void;
+  taskStarted?(event: TaskEvent): void;
+  taskFinished?(event: TaskEvent): void;
+  messageLogged?(event: MessageEvent): void;
+}
+
+/** Where a logger writes: the console or the log file. */
+export interface Output {
+  write(text: string): void;
+}
+
+/** A listener that owns the output. Its setters are called once, before the first event. */
+export interface BuildLogger extends BuildListener {
+  setOutputPrintStream?(out: Output): void;
+  setErrorPrintStream?(err: Output): void;
+  setMessageOutputLevel?(level: Priority): void;
+  setEmacsMode?(emacsMode: boolean): void;
+}
+
+export const EVENT_NAMES = [
+  'buildStarted',
+  'buildFinished',
+  'targetStarted',
+  'targetFinished',
+  'taskStarted',
+  'taskFinished',
+  'messageLogged',
+] as const;
+
+export type EventName = (typeof EVENT_NAMES)[number];
+
+/** Takes all seven kinds of event through one function, which is what a layer in front of a listener needs. */
+export type EventHandler = (name: EventName, event: BuildEvent) => void;
+
+export function notify(listener: BuildListener, name: EventName, event: BuildEvent): unknown {
+  return (listener as Partial<Record<EventName, (event: BuildEvent) => unknown>>)[name]?.(event);
+}
+
+/** The fields that tell a finish event's outcome. */
+export function outcome(failures: readonly Failure[]): Pick<BuildEvent, 'error' | 'failures'> {
+  return failures[0] ? { error: failures[0].error, failures } : {};
+}
+
+/** A failure that has no Error behind it, and therefore no stack worth showing. */
+export function plainFailure(text: string, cause?: unknown): Failure {
+  const error = new Error(text, cause === undefined ? {} : { cause });
+  error.stack = `Error: ${text}`;
+  return { error, summary: text, text, trace: text };
+}
