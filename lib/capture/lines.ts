@@ -1,0 +1,84 @@
+import { StringDecoder } from 'node:string_decoder';
+import { isGitLabMarker } from '../build/ci-commands';
+import { type Priority, rank } from '../build/priority';
+import { stripEscapes, wholeCharacters } from '../build/text';
+
+/** A longer line is split, so that output without line ends is not held without bound. In UTF-16 code units. */
+export const LONGEST_LINE = 8 * 1024 * 1024;
+
+// A carriage return, or the escape code that spinners use for one.
+const REWIND = /\r|\x1b\[[01]?G/;
+
+function hasRewind(text: string): boolean {
+  return text.includes('\r') || (text.includes('\x1b') && REWIND.test(text));
+}
+
+/** What a line that redraws itself showed last. This also drops the CR of a CRLF. */
+function lastFrame(line: string): string {
+  if (!hasRewind(line)) return line;
+  if (isGitLabMarker(line)) return line.replace(/\r$/, '');
+  return line.split(REWIND).findLast((frame) => stripEscapes(frame) !== '') ?? '';
+}
+
+/** Turns the writes of one writer to one stream into lines. */
+export class LineSplitter {
+  private decoder?: StringDecoder;
+  private partial = '';
+  private partialPriority: Priority = 'debug';
+
+  constructor(
+    private readonly emit: (line: string, priority: Priority) => void,
+    private readonly longest = LONGEST_LINE,
+  ) {}
+
+  /** The line so far, as a terminal would show it. */
+  get unfinished(): string {
+    return lastFrame(this.partial);
+  }
+
+  write(data: string | Buffer, priority: Priority): void {
+    const text = typeof data === 'string' ? data : (this.decoder ??= new StringDecoder('utf8')).write(data);
+    const isPlain = !hasRewind(text);
+    let start = 0;
+    for (let end = text.indexOf('\n'); end !== -1; end = text.indexOf('\n', start)) {
+      const piece = text.slice(start, end);
+      start = end + 1;
+      if (isPlain && this.partial === '' && piece.length <= this.longest) {
+        this.emit(piece, priority);
+      } else {
+        this.append(piece, priority);
+        this.finishLine();
+      }
+    }
+    if (start < text.length) this.append(text.slice(start), priority);
+  }
+
+  /** Ends the line so far, if there is one. */
+  flush(): void {
+    this.partial += this.decoder?.end() ?? '';
+    if (stripEscapes(this.unfinished) === '') this.partial = '';
+    else this.finishLine();
+  }
+
+  private append(piece: string, priority: Priority): void {
+    if (this.partial === '' || rank(priority) < rank(this.partialPriority)) this.partialPriority = priority;
+    this.partial += piece;
+    if (hasRewind(piece) && !isGitLabMarker(this.partial)) {
+      const frames = this.partial.split(REWIND);
+      const newest = frames.pop() ?? '';
+      this.partial = `${lastFrame(frames.join('\r'))}\r${newest}`;
+    }
+    while (this.partial.length > this.longest + 1) {
+      const length = wholeCharacters(this.partial, this.longest);
+      const line = this.partial.slice(0, length);
+      this.partial = this.partial.slice(length);
+      this.emit(lastFrame(line), this.partialPriority);
+    }
+  }
+
+  private finishLine(): void {
+    const line = this.unfinished;
+    this.partial = '';
+    this.emit(line, this.partialPriority);
+  }
+}

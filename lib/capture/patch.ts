@@ -1,0 +1,26 @@
+export type Undo = () => void;
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- stands for the signature of whatever is patched
+export type AnyFunction = (this: any, ...args: any[]) => any;
+
+/** Replaces a method. If somebody patches it again in the meantime, undoing leaves theirs and disables ours. */
+export function patch(object: object, key: string, replace: (original: AnyFunction) => AnyFunction): Undo {
+  const methods = object as Record<string, AnyFunction>;
+  const wasOwn = Object.hasOwn(object, key);
+  const original = methods[key] as AnyFunction;
+  let current = replace(original);
+  const patched: AnyFunction = function (...args) {
+    return current.apply(this, args);
+  };
+  methods[key] = patched;
+  return () => {
+    current = original;
+    if (methods[key] !== patched) return;
+    if (wasOwn) methods[key] = original;
+    else delete methods[key];
+  };
+}
+
+export function undoAll(steps: readonly Undo[]): Undo {
+  return () => steps.toReversed().forEach((undo) => undo());
+}

@@ -1,0 +1,134 @@
+import { patch, type Undo, undoAll } from './patch';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+type Signal = (typeof SIGNALS)[number];
+const SIGNAL_NUMBERS: Record<number, Signal> = { 1: 'SIGHUP', 2: 'SIGINT', 15: 'SIGTERM' };
+
+/** How the process ends. `Origin` tells whose code did something. */
+export interface Ending<Origin> {
+  /** The exit status; absent if a signal kills the process. */
+  readonly status?: number;
+  /** The last signal that arrived, whether it kills the process or somebody handled it. */
+  readonly signal?: { readonly name: Signal; readonly time: number };
+  /** The call of `process.exit` that ends the process. */
+  readonly exit?: { readonly code: number; readonly origin: Origin };
+  /** The exception or rejection that ends the process. */
+  readonly uncaught?: { readonly error: unknown; readonly origin: Origin };
+}
+
+export interface EndWatcher<Origin> {
+  origin(): Origin;
+  /** Called before anybody's `exit` handler. */
+  exiting(): void;
+  /** Called once, after the last `exit` handler. Returns whether it has reported `ending.uncaught`. */
+  ended(ending: Ending<Origin>): boolean;
+}
+
+/** Tells when and how the process ends, without changing either. */
+export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
+  let ending: Ending<Origin> = {};
+  let state: 'running' | 'exiting' | 'over' = 'running';
+
+  function end(status?: number): boolean {
+    if (state === 'over') return false;
+    state = 'over';
+    return watcher.ended({ ...ending, status: process.platform === 'win32' ? status : status && status & 0xff });
+  }
+
+  function firstOnExit(): void {
+    if (state === 'running') state = 'exiting';
+    watcher.exiting();
+  }
+
+  function lastOnExit(code: number): void {
+    const status = Number(process.exitCode ?? code);
+    // Node prints an uncaught error after the handlers. Leaving now, with its status, keeps that from being a second print.
+    if (end(status) && !ending.exit) (process as unknown as { reallyExit(status: number): void }).reallyExit(status);
+  }
+
+  /** Other handlers print, and gulp's sets the exit status, so ours go around them all. */
+  function arrange(): void {
+    if (state !== 'running') return;
+    process.off('exit', firstOnExit).off('exit', lastOnExit);
+    process.prependListener('exit', firstOnExit).on('exit', lastOnExit);
+  }
+
+  function onNewListener(event: string | symbol, listener: unknown): void {
+    if (event === 'exit' && listener !== firstOnExit && listener !== lastOnExit) process.nextTick(arrange);
+  }
+
+  function onUncaught(error: unknown): void {
+    ending = { ...ending, uncaught: { error, origin: watcher.origin() } };
+    // An exit handler threw, so the handlers after it will not run.
+    if (state === 'exiting') return void end(Number(process.exitCode ?? 1));
+    arrange();
+    // There is a next tick only if a domain or a handler deals with the error.
+    process.nextTick(() => (ending = { ...ending, uncaught: undefined }));
+  }
+
+  const undoExit = patch(
+    process,
+    'exit',
+    (original) =>
+      function (...args: [code?: number | string]) {
+        const code = Number(args[0] ?? process.exitCode ?? 0);
+        if (state === 'running') ending = { ...ending, exit: { code, origin: watcher.origin() } };
+        else end(code);
+        arrange();
+        try {
+          return original.apply(this, args);
+        } finally {
+          // Reached only if an exit handler threw, or if the call was refused or is a test's stand-in.
+          if (state === 'exiting') end(Number(process.exitCode ?? code));
+          ending = { ...ending, exit: undefined };
+        }
+      },
+  );
+
+  const hasOtherHandlers = (signal: Signal): boolean => process.listeners(signal).some((other) => other !== onSignal);
+
+  function dieOf(signal: Signal): void {
+    ending = { signal: { name: signal, time: Date.now() } };
+    end();
+    process.off(signal, onSignal);
+  }
+
+  function onSignal(signal: NodeJS.Signals | undefined): void {
+    // `process.emit('SIGINT')` calls handlers without an argument, and kills nothing.
+    if (signal === undefined) return;
+    const name = signal as Signal;
+    if (!hasOtherHandlers(name)) return void process.kill(process.pid, name);
+    ending = { ...ending, signal: { name, time: Date.now() } };
+    // Handlers such as signal-exit's act only if they are alone, so ours stands aside while they run.
+    process.off(name, onSignal);
+    process.nextTick(() => state === 'running' && process.prependListener(name, onSignal));
+  }
+
+  // A handler that is done tidying up kills the process with the signal that it caught.
+  const undoKill = patch(
+    process,
+    'kill',
+    (original) =>
+      function (...args: [pid: number, signal?: string | number]) {
+        const [pid, given = 'SIGTERM'] = args;
+        const signal = SIGNALS.find((name) => name === given || name === SIGNAL_NUMBERS[Number(given)]);
+        if (pid === process.pid && signal && !hasOtherHandlers(signal)) dieOf(signal);
+        return original.apply(this, args);
+      },
+  );
+
+  arrange();
+  process.on('beforeExit', arrange).on('newListener', onNewListener).on('uncaughtExceptionMonitor', onUncaught);
+  for (const signal of SIGNALS) process.prependListener(signal, onSignal);
+
+  return undoAll([
+    undoExit,
+    undoKill,
+    () => {
+      state = 'over';
+      process.off('exit', firstOnExit).off('exit', lastOnExit).off('beforeExit', arrange);
+      process.off('newListener', onNewListener).off('uncaughtExceptionMonitor', onUncaught);
+      for (const signal of SIGNALS) process.off(signal, onSignal);
+    },
+  ]);
+}

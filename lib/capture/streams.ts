@@ -1,0 +1,96 @@
+import { format } from 'node:util';
+import type { Priority } from '../build/priority';
+import { callers } from './callers';
+import { patch, type Undo, undoAll } from './patch';
+import { defaultPriority, type Sink, type StreamName } from './sink';
+
+const CONSOLE_METHODS: readonly (readonly [method: string, StreamName, Priority])[] = [
+  ['log', 'stdout', 'info'],
+  ['info', 'stdout', 'info'],
+  ['debug', 'stdout', 'verbose'],
+  ['warn', 'stderr', 'warn'],
+  ['error', 'stderr', 'error'],
+];
+
+const STAMP = /^\[(?:\x1b\[[\d;]*m)*\d\d:\d\d:\d\d(?:\x1b\[[\d;]*m)*\] $/;
+
+/** fancy-log writes its stamp and then its text, through a Console of its own. Only the stack tells error from warn. */
+function fancyLogMethod(data: string | Buffer): string | undefined {
+  if (data.length < 11 || data.length > 32 || !STAMP.test(data.toString())) return undefined;
+  return callers().find(({ file, name }) => file.includes('fancy-log') || /^(?:log|info|dir|warn|error)$/.test(name))
+    ?.name;
+}
+
+/** Captures `process.stdout`, `process.stderr` and `console`. */
+export function captureStreams(sink: Sink): Undo {
+  /** The priority of the next write, where the code that is about to write has told us more than its stream does. */
+  let announced: Priority | undefined;
+  let groupDepth = 0;
+
+  // Below `write`, so that callbacks, corking and other people's wrappers of `write` all work as they did.
+  function captureStream(stream: StreamName): Undo[] {
+    const take = (chunk: string | Buffer, encoding: string): void => {
+      const isText = typeof chunk !== 'string' || /^utf-?8$/i.test(encoding);
+      const data = isText ? chunk : Buffer.from(chunk, encoding as BufferEncoding);
+      const method = fancyLogMethod(data);
+      const priority = announced ?? defaultPriority(stream);
+      announced = method === 'error' ? 'error' : undefined;
+      sink.write({ stream, priority, data, decoration: method !== undefined });
+    };
+    // The callbacks come first: a stream in mid-write would put off what a listener prints, and then loop on it.
+    return [
+      patch(process[stream], '_write', () => (chunk: string | Buffer, encoding: string, done: () => void) => {
+        done();
+        take(chunk, encoding);
+      }),
+      patch(process[stream], '_writev', () => (all: { chunk: Buffer; encoding: string }[], done: () => void) => {
+        const chunks = [...all];
+        done();
+        for (const { chunk, encoding } of chunks) take(chunk, encoding);
+      }),
+    ];
+  }
+
+  function captureMethod(method: string, stream: StreamName, priority: Priority): Undo {
+    const real = process[stream];
+    const plainWrite = (Object.getPrototypeOf(real) as typeof real).write;
+    return patch(console, method, (original) => {
+      const isNodes = original.name === method && String(original).includes('[native code]');
+      const isColourless = !real.isTTY && process.env.FORCE_COLOR === undefined;
+      return function (...args) {
+        // Skipping the stream is what makes a line cheaper than under plain gulp. It is done only where nobody can tell.
+        if (isNodes && isColourless && groupDepth === 0 && real.write === plainWrite && real.writableLength === 0) {
+          announced = undefined;
+          return sink.write({ stream, priority, data: `${format(...args)}\n` });
+        }
+        announced = priority;
+        try {
+          return original.apply(this, args);
+        } finally {
+          announced = undefined;
+        }
+      };
+    });
+  }
+
+  function trackGroups(method: string, step: number): Undo {
+    return patch(
+      console,
+      method,
+      (original) =>
+        function (...args) {
+          groupDepth = Math.max(0, groupDepth + step);
+          return original.apply(this, args);
+        },
+    );
+  }
+
+  return undoAll([
+    ...captureStream('stdout'),
+    ...captureStream('stderr'),
+    ...CONSOLE_METHODS.map((entry) => captureMethod(...entry)),
+    trackGroups('group', 1),
+    trackGroups('groupCollapsed', 1),
+    trackGroups('groupEnd', -1),
+  ]);
+}

@@ -1,0 +1,97 @@
+import { writeSync } from 'node:fs';
+import { BatchedOutput } from '../build/batch';
+import type { Output } from '../build/events';
+import { codeOf, messageOf } from '../build/problems';
+import type { StreamName } from './sink';
+
+const sleeper = new Int32Array(new SharedArrayBuffer(4));
+
+export function sleep(milliseconds: number): void {
+  Atomics.wait(sleeper, 0, 0, milliseconds);
+}
+
+/** Node leaves a full pipe's writes to the event loop, which `process.exit` never returns to. This waits instead. */
+function writeAll(fd: number, data: string | Buffer): void {
+  for (;;) {
+    let written = 0;
+    try {
+      written = writeSync(fd, data as string);
+    } catch (error) {
+      if (codeOf(error) !== 'EAGAIN') throw error;
+      sleep(1);
+    }
+    if (written === Buffer.byteLength(data)) return;
+    data = (typeof data === 'string' ? Buffer.from(data) : data).subarray(written);
+  }
+}
+
+/** The unfinished line that stands on the terminal, where the next finished line will replace it. */
+let shown: { text: string; on: RealStream } | undefined;
+
+/** One of the process's real streams, written to past the capture, and with blocking writes. */
+class RealStream implements Output {
+  readonly batched = new BatchedOutput((text) => this.print(text));
+  private broken = false;
+
+  constructor(
+    private readonly name: StreamName,
+    readonly fd: number,
+  ) {}
+
+  write(text: string): void {
+    this.batched.write(text);
+  }
+
+  /** Passes on output that may not be text. */
+  writeRaw(data: string | Buffer): void {
+    this.batched.twin?.flush();
+    this.batched.flush();
+    this.print(data);
+  }
+
+  /** Shows a prompt or a progress bar, which cannot wait for its line end. Does nothing off a terminal. */
+  showUnfinished(text: string): void {
+    if (!process[this.name].isTTY) return;
+    const onScreen = shown?.on === this && text.startsWith(shown.text) ? shown.text : '';
+    if (onScreen === '') eraseUnfinished();
+    this.send(text.slice(onScreen.length));
+    shown = text === '' ? undefined : { text, on: this };
+  }
+
+  private print(data: string | Buffer): void {
+    eraseUnfinished();
+    this.send(data);
+  }
+
+  send(data: string | Buffer): void {
+    if (this.broken || data.length === 0) return;
+    const stream = process[this.name];
+    try {
+      // A terminal's own handle blocks already, and on Windows only it converts the text for the console.
+      if (stream.isTTY) (Object.getPrototypeOf(stream) as typeof stream)._write.call(stream, data, 'utf8', () => {});
+      else writeAll(this.fd, data);
+    } catch (error) {
+      this.broken = true;
+      // A reader that has seen enough, such as `head`, is no fault.
+      if (!['EPIPE', 'ECONNRESET', 'EOF'].includes(codeOf(error) ?? '')) {
+        warn(`Cannot write to ${this.name}: ${messageOf(error)}`);
+      }
+    }
+  }
+}
+
+function eraseUnfinished(): void {
+  shown?.on.send('\r\x1b[2K');
+  shown = undefined;
+}
+
+export const terminal = { stdout: new RealStream('stdout', 1), stderr: new RealStream('stderr', 2) } as const;
+terminal.stdout.batched.twin = terminal.stderr.batched;
+terminal.stderr.batched.twin = terminal.stdout.batched;
+
+/** Reports a problem of this package's own. */
+export function warn(text: string): void {
+  const { createColors, isColorSupported } = require('picocolors') as typeof import('picocolors');
+  const { yellow } = createColors(isColorSupported && process.stderr.isTTY === true);
+  terminal.stderr.write(`${yellow('gulp-ant-loggers:')} ${text}\n`);
+}
