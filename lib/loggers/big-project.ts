@@ -1,0 +1,31 @@
+import type { BuildEvent } from '../build/events';
+import { SimpleBigProjectLogger } from './simple-big-project';
+import { stamped } from './timestamped';
+
+const RULE = '='.repeat(70);
+
+/** SimpleBigProjectLogger, between an entry and an exit notice, and with the time of day in the closing block. */
+export class BigProjectLogger extends SimpleBigProjectLogger {
+  override buildStarted(event: BuildEvent): void {
+    super.buildStarted(event);
+    // Ant prints this before it has read the project's name, and so leaves the name out.
+    this.notice(`Entering project \nIn ${event.project.baseDir}`);
+  }
+
+  override buildFinished(event: BuildEvent): void {
+    this.notice(`Exiting ${event.error ? 'failing ' : ''}project "${event.project.name}"`);
+    super.buildFinished(event);
+  }
+
+  protected override getBuildSuccessfulMessage(event: BuildEvent): string {
+    return stamped(super.getBuildSuccessfulMessage(event), event);
+  }
+
+  protected override getBuildFailedMessage(event: BuildEvent): string {
+    return stamped(super.getBuildFailedMessage(event), event);
+  }
+
+  private notice(text: string): void {
+    this.printMessage(`\n${RULE}\n${text}\n${RULE}`, this.out, 'verbose');
+  }
+}

@@ -1,0 +1,34 @@
+import type { Output } from '../build/events';
+import type { Priority } from '../build/priority';
+import type { Properties } from '../build/properties';
+import type { Secrets } from '../build/secrets';
+
+/** What the built-in loggers are handed when they are made. */
+export interface LoggerContext {
+  readonly properties: Properties;
+  readonly secrets: Secrets;
+  readonly level: Priority;
+  /** The console, or the path of the log file, for the one logger. Absent for a listener. */
+  readonly destination?: Output | string;
+  /** The console. Both are standard error while a document is being written to standard output. */
+  readonly out: Output;
+  readonly err: Output;
+  /** Where to look for configuration files: the `-lib` folders, then the project's. */
+  readonly searchPath: readonly string[];
+  /** Reads a .properties file. Its values override `properties`, and `${...}` is expanded as Ant does it. */
+  overlay(file: string): Properties;
+  /** Reads a .properties file alone. `properties` win inside `${...}`, as Java's system properties do in Log4j. */
+  readLog4j(file: string): Properties;
+  /** Reports a problem that does not stop the build. */
+  warn(text: string): void;
+}
+
+/** Reads a setting. A bad one is reported and replaced, since a logger's settings never stop a build. */
+export function settingOr<T>(context: LoggerContext, otherwise: T, read: (otherwise: T) => T): T {
+  try {
+    return read(otherwise);
+  } catch (error) {
+    context.warn((error as Error).message);
+    return otherwise;
+  }
+}

@@ -1,0 +1,76 @@
+import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, TaskEvent } from '../build/events';
+import { isShown, type Priority } from '../build/priority';
+import { describeFailures } from './failures';
+import { formatElapsed } from './time';
+
+const LABEL_WIDTH = 12;
+const NOWHERE: Output = { write() {} };
+
+/** Ant's console output. To change it, extend this class and override a method: all text passes `printMessage`. */
+export class DefaultLogger implements BuildLogger {
+  protected out: Output = NOWHERE;
+  protected err: Output = NOWHERE;
+  protected msgOutputLevel: Priority = 'info';
+  protected emacsMode = false;
+  #startTime?: number;
+
+  setOutputPrintStream(out: Output): void {
+    this.out = out;
+  }
+
+  setErrorPrintStream(err: Output): void {
+    this.err = err;
+  }
+
+  setMessageOutputLevel(level: Priority): void {
+    this.msgOutputLevel = level;
+  }
+
+  setEmacsMode(emacsMode: boolean): void {
+    this.emacsMode = emacsMode;
+  }
+
+  buildStarted(event: BuildEvent): void {
+    this.#startTime = event.time;
+  }
+
+  buildFinished(event: BuildEvent): void {
+    // A subclass may replace buildStarted without calling this one; Ant then counts from the start of the run.
+    const total = `Total time: ${formatElapsed(event.time - (this.#startTime ?? performance.timeOrigin))}`;
+    if (event.failures) {
+      const reasons = describeFailures(event.failures, this.msgOutputLevel);
+      this.printMessage(`\n${this.getBuildFailedMessage(event)}\n${reasons}\n\n${total}`, this.err, 'error');
+    } else {
+      this.printMessage(`\n${this.getBuildSuccessfulMessage(event)}\n${total}`, this.out, 'verbose');
+    }
+  }
+
+  targetStarted(event: TargetEvent): void {
+    if (isShown('info', this.msgOutputLevel)) this.printMessage(`\n${event.target.name}:`, this.out, 'verbose');
+  }
+
+  targetFinished(_event: TargetEvent): void {}
+
+  taskStarted(_event: TaskEvent): void {}
+
+  taskFinished(_event: TaskEvent): void {}
+
+  messageLogged({ task, message, priority }: MessageEvent): void {
+    if (!isShown(priority, this.msgOutputLevel)) return;
+    const label = task && !this.emacsMode ? `[${task.name}] `.padStart(LABEL_WIDTH) : '';
+    this.printMessage(label + message, priority === 'error' ? this.err : this.out, priority);
+  }
+
+  protected getBuildSuccessfulMessage(_event: BuildEvent): string {
+    return 'BUILD SUCCESSFUL';
+  }
+
+  protected getBuildFailedMessage(_event: BuildEvent): string {
+    return 'BUILD FAILED';
+  }
+
+  /** Writes a message, a banner or the closing block. Banners and a successful closing block count as verbose. */
+  protected printMessage(message: string, stream: Output, _priority: Priority): void {
+    stream.write(`${message}\n`);
+  }
+}

@@ -1,0 +1,34 @@
+import type { Failure } from '../build/events';
+import { isShown, type Priority } from '../build/priority';
+
+/** One error, and the tasks that it made fail. */
+export interface Cause {
+  readonly failure: Failure;
+  /** `Task "lint" failed`, or `The build failed` */
+  readonly title: string;
+}
+
+/** Merges the failures that share an error, so that it prints once. */
+export function causesOf(failures: readonly Failure[]): Cause[] {
+  const byError = new Map<Error, { failure: Failure; names: string[] }>();
+  for (const failure of failures) {
+    const entry = byError.get(failure.error) ?? { failure, names: [] };
+    byError.set(failure.error, entry);
+    if (failure.task) entry.names.push(`"${failure.task.name}"`);
+  }
+  return [...byError.values()].map(({ failure, names }) => ({
+    failure,
+    title: names.length === 0 ? 'The build failed' : `Task${names.length > 1 ? 's' : ''} ${names.join(', ')} failed`,
+  }));
+}
+
+/** The text between BUILD FAILED and the total time. A lone failure has no title, as in Ant. */
+export function describeFailures(failures: readonly Failure[], level: Priority): string {
+  const titled = failures.length > 1;
+  return causesOf(failures)
+    .map(({ failure, title }) => {
+      const text = isShown('verbose', level) ? failure.trace : failure.text;
+      return titled && failure.task ? `${title}:\n${text}` : text;
+    })
+    .join('\n\n');
+}

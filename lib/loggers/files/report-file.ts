@@ -1,0 +1,78 @@
+import {
+  closeSync,
+  existsSync,
+  fchmodSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Output } from '../../build/events';
+import { messageOf } from '../../build/problems';
+import type { LoggerContext } from '../context';
+
+/** Whether a path is a device, a pipe or one of the process's streams, which can be written to but not replaced. */
+export function isSpecial(path: string): boolean {
+  return /^\/dev\/(?:std|fd\/)/.test(path) || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
+}
+
+export function makeFolderFor(path: string): void {
+  // Level by level: Node's recursive mkdir spins for ever under a folder that refuses with ENOENT, as /proc does.
+  const folder = dirname(path);
+  if (existsSync(folder)) return;
+  makeFolderFor(folder);
+  mkdirSync(folder);
+}
+
+function writeInPieces(chunks: Iterable<string>, write: (text: string) => void): void {
+  let text = '';
+  for (const chunk of chunks) {
+    if ((text += chunk).length < 32 * 1024) continue;
+    write(text);
+    text = '';
+  }
+  write(text);
+}
+
+function fill(path: string, flags: string, chunks: Iterable<string>, mode?: number): void {
+  const fd = openSync(path, flags);
+  try {
+    if (mode !== undefined) fchmodSync(fd, mode);
+    writeInPieces(chunks, (text) => writeFileSync(fd, text));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** A reader sees the old file or the whole new one, and never a part. */
+export function replaceFile(path: string, chunks: Iterable<string>): void {
+  makeFolderFor(path);
+  if (isSpecial(path)) return fill(path, 'a', chunks);
+  const old = statSync(path, { throwIfNoEntry: false });
+  const target = old ? realpathSync(path) : path;
+  const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
+  try {
+    fill(temporary, 'w', chunks, old?.mode);
+    renameSync(temporary, target);
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
+export function writeReport(context: LoggerContext, destination: Output | string, chunks: Iterable<string>): void {
+  if (typeof destination !== 'string') return writeInPieces(chunks, (text) => destination.write(text));
+  try {
+    replaceFile(destination, chunks);
+  } catch (error) {
+    context.warn(`Cannot write the report ${destination}: ${messageOf(error)}`);
+  }
+}
+
+/** The file that `key` names; else the console or the log file for the logger, and `name` for a listener. */
+export function reportDestination(context: LoggerContext, key: string, name: string): Output | string {
+  return context.properties.path(key) ?? context.destination ?? context.properties.file(key, name);
+}

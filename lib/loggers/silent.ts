@@ -1,0 +1,11 @@
+import type { BuildEvent } from '../build/events';
+import { DefaultLogger } from './default';
+
+/** Prints messages and failures, and nothing of its own. */
+export class SilentLogger extends DefaultLogger {
+  override targetStarted(): void {}
+
+  override buildFinished(event: BuildEvent): void {
+    if (event.error) super.buildFinished(event);
+  }
+}
