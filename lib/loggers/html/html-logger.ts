@@ -1,0 +1,108 @@
+import type { MessageEvent, Output } from '../../build/events';
+import { PRIORITIES, rank } from '../../build/priority';
+import { shorten, stripEscapes } from '../../build/text';
+import { type LoggerContext, settingOr } from '../context';
+import { describeFailures } from '../failures';
+import { excerpt, fairBudget } from '../files/excerpt';
+import { reportDestination, writeReport } from '../files/report-file';
+import type { Segment } from '../files/spool';
+import { type BuildRecord, TaskReport } from '../task-report';
+import { formatDuration } from '../time';
+import { escapeText } from '../xml/escape';
+import { colorRuns } from './colors';
+import { anchorOf, failures, header, type Show, timeline } from './page';
+import { STYLE } from './style';
+import { viewer } from './viewer';
+
+const DEFAULT_SIZE = 20 * 1024 * 1024;
+const LONGEST_FAILURE = 32 * 1024;
+// For each log's closing tags and notice, and for the page's own notice, tools and script.
+const ROOM_FOR_LOG = 250;
+const ROOM_FOR_PAGE = 1000;
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+const SCRIPT = `<script>(${String(viewer)})(${String(colorRuns)})</script>\n</body></html>\n`;
+
+/** A StoredLine. With no `<` in it, no text can end the script element that holds it. */
+function storedLine(priorityRank: number, milliseconds: number, text: string): string {
+  return `[${priorityRank},${milliseconds},${JSON.stringify(text).replaceAll('<', '\\u003c')}],`;
+}
+
+function onlyColors(text: string): string {
+  return text.includes('\x1b')
+    ? text
+        .split(/(\x1b\[[\d;]*m)/)
+        .map((part, index) => (index % 2 ? part : stripEscapes(part)))
+        .join('')
+    : text;
+}
+
+const TOOLS = `<div id="tools" hidden><input id="search" type="search" placeholder="Search the logs (press /)" aria-label="Search the logs">
+<select id="level" aria-label="Lowest priority shown">${PRIORITIES.map(
+  (priority, index) =>
+    `<option value="${index}"${priority === 'debug' ? ' selected' : ''}>${index === 0 ? 'errors only' : priority === 'debug' ? 'all priorities' : `${priority} and above`}</option>`,
+).join('')}</select><span id="found" class="count" role="status"></span></div>
+<noscript><p>The logs need JavaScript. If this server forbids it, download the file and open it from disk.</p></noscript>\n`;
+
+/** Writes a report that is one file, and needs no network. */
+export class HtmlLogger extends TaskReport {
+  private readonly destination: Output | string;
+  private readonly maxSize: number;
+
+  constructor(context: LoggerContext, fixed?: { readonly destination: Output; readonly maxSize: number }) {
+    super(context);
+    this.destination = fixed?.destination ?? reportDestination(context, 'HtmlLogger.file', 'log.html');
+    this.maxSize =
+      fixed?.maxSize ?? settingOr(context, DEFAULT_SIZE, (size) => context.properties.size('HtmlLogger.maxSize', size));
+  }
+
+  protected encode({ priority, time, message }: MessageEvent, buildStart: number): string {
+    return storedLine(rank(priority), time - buildStart, this.context.secrets.mask(onlyColors(message)));
+  }
+
+  protected report(build: BuildRecord): void {
+    writeReport(this.context, this.destination, this.document(build));
+  }
+
+  private *document(build: BuildRecord): Generator<string> {
+    const { secrets, level } = this.context;
+    const show: Show = (text) => escapeText(shorten(secrets.clean(text), LONGEST_FAILURE));
+    const top = `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
+<title>${build.finish.error ? 'BUILD FAILED' : 'BUILD SUCCESSFUL'}: ${show(build.finish.project.name)}</title>
+<style>${STYLE}</style></head><body>
+${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${timeline(build, show)}<h2>Logs</h2>\n`;
+
+    const sections = this.sections(build, show);
+    const fixed = [top, TOOLS, SCRIPT, ...sections.map(({ opening }) => opening)].reduce(
+      (sum, text) => sum + Buffer.byteLength(text),
+      0,
+    );
+    const logs = sections.map(({ log }) => log);
+    const budget = fairBudget(logs, this.maxSize - fixed - ROOM_FOR_PAGE - ROOM_FOR_LOG * logs.length);
+
+    yield top;
+    if (budget !== Infinity) {
+      yield `<p class="card" id="left-out">The whole log is larger than this report's limit of ${Number((this.maxSize / 1024 ** 2).toFixed(2))} MB, so the middle of each long log is left out. The place is marked with the number of lines.</p>\n`;
+    }
+    yield TOOLS;
+    for (const { opening, log } of sections) {
+      yield `${opening}<div class="lines" tabindex="0"></div><script type="application/json">[\n`;
+      yield* excerpt(log, budget, (notice) => `${storedLine(-1, 0, notice)}\n`);
+      yield '0]</script></details>\n';
+    }
+    yield SCRIPT;
+  }
+
+  private sections({ runs, log }: BuildRecord, show: Show): { opening: string; log: Segment }[] {
+    const opening = (id: string, status: string, name: string, rest: string): string =>
+      `<details class="log ${status}" id="${id}"${status === 'failed' ? ' open' : ''}><summary><span class="name">${name}</span><span class="count"></span>${rest}</summary>`;
+    const sections = runs.map((run) => {
+      const target =
+        run.target && run.target.name !== run.task.name ? ` <span class="soft">in ${show(run.target.name)}</span>` : '';
+      const rest = `<span class="time">${formatDuration(run.end - run.start)}</span><span class="status">${run.status}</span>`;
+      return { opening: opening(anchorOf(run), run.status, show(run.task.name) + target, rest), log: run.log };
+    });
+    return log.size > 0 ? [{ opening: opening('build', '', 'Outside any task', ''), log }, ...sections] : sections;
+  }
+}

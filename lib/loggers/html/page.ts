@@ -1,0 +1,94 @@
+// The parts of the report that stand above the logs. They are plain HTML, and so also show where scripts are forbidden.
+import type { Failure } from '../../build/events';
+import { count, shorten } from '../../build/text';
+import { causesOf } from '../failures';
+import type { BuildRecord, TaskRun } from '../task-report';
+import { dateFormat, formatDuration } from '../time';
+import { escapeText } from '../xml/escape';
+import { colorRuns } from './colors';
+import { criticalPath } from './critical-path';
+import type { StoredLine } from './viewer';
+
+const LAST_LINES = 15;
+const LAST_BYTES = 256 * 1024;
+const MOST_FAILURES = 20;
+const startedAt = dateFormat('yyyy-MM-dd HH:mm:ss XXX');
+
+/** Turns users' text into HTML, with its secrets masked. */
+export type Show = (text: string) => string;
+
+export const anchorOf = (run: TaskRun): string => `task-${run.task.id}`;
+
+function colored(line: string): string {
+  return colorRuns(line)
+    .map(
+      ([text, classes, color]) =>
+        `<span class="${classes}"${color && ` style="color:${color}"`}>${escapeText(text)}</span>`,
+    )
+    .join('');
+}
+
+export function header({ start, finish, runs }: BuildRecord, show: Show): string {
+  const tallies = (['failed', 'aborted'] as const).flatMap((status) => {
+    const amount = runs.filter((run) => run.status === status).length;
+    return amount > 0 ? `${amount} ${status}` : [];
+  });
+  const facts = [
+    formatDuration(finish.time - start),
+    [count(runs.length, 'task'), ...tallies].join(', '),
+    startedAt(start),
+  ];
+  return `<header class="${finish.error ? 'failed' : 'passed'}"><h1>${finish.error ? 'BUILD FAILED' : 'BUILD SUCCESSFUL'}</h1>
+<p><strong>${show(finish.project.name)}</strong> <span class="soft">· ${facts.join(' · ')}</span></p></header>\n`;
+}
+
+function lastLines(run: TaskRun): string {
+  const from = Math.max(0, run.log.size - LAST_BYTES);
+  // A read that starts inside the log starts inside a line.
+  const rows = [...run.log.lines(from)]
+    .slice(from > 0 ? 1 : 0)
+    .slice(-LAST_LINES)
+    .map((line) => {
+      const [rank, , text] = JSON.parse(line.slice(0, -1)) as StoredLine;
+      return `<span class="p${rank}">${colored(shorten(text, 1000))}</span>`;
+    });
+  if (rows.length === 0) return '';
+  return `<h3>Its last lines · <a href="#${anchorOf(run)}">whole log</a></h3><pre tabindex="0">${rows.join('\n')}</pre>`;
+}
+
+export function failures({ finish, runs }: BuildRecord, show: Show, describe: (failure: Failure) => string): string {
+  const causes = causesOf(finish.failures ?? []);
+  const cards = causes.slice(0, MOST_FAILURES).map(({ failure, title }) => {
+    const run = runs.find(({ task }) => task === failure.task);
+    const error = `<pre tabindex="0">${show(describe(failure))}</pre>`;
+    return `<section class="card failure"><h2>${show(title)}</h2>${error}${run ? lastLines(run) : ''}</section>\n`;
+  });
+  const rest = causes.length - cards.length;
+  return (
+    cards.join('') +
+    (rest > 0 ? `<p>${count(rest, 'further failure')}: see the tasks marked as failed below.</p>\n` : '')
+  );
+}
+
+export function timeline({ start, finish, runs }: BuildRecord, show: Show): string {
+  if (runs.length === 0) return '';
+  const total = Math.max(1, finish.time - start);
+  const percent = (milliseconds: number): string => `${((100 * milliseconds) / total).toFixed(2)}%`;
+  const chain = criticalPath(runs);
+  const rows = runs.map((run) => {
+    const bar = `<span class="bar" style="left:min(${percent(run.start - start)},100% - 3px);width:${percent(run.end - run.start)}"></span>`;
+    const label = `${run.status}${chain.has(run) ? ', on the critical path' : ''}`;
+    return `<li class="${run.status}${chain.has(run) ? ' chain' : ''}"><a href="#${anchorOf(run)}"><span class="name">${show(run.task.name)}</span><span class="track" role="img" aria-label="${label}" title="${label}">${bar}</span><span class="time">${formatDuration(run.end - run.start)}</span></a></li>\n`;
+  });
+  const key = (classes: string, text: string): string =>
+    `<span class="${classes}"><span class="bar"></span>${text}</span>`;
+  const keys = [
+    key('chain', '<b>Critical path</b>: the chain that set the total time'),
+    key('', 'Other tasks'),
+    ...(['failed', 'aborted'] as const).map((status) =>
+      runs.some((run) => run.status === status) ? key(status, status === 'failed' ? 'Failed' : 'Aborted') : '',
+    ),
+  ];
+  return `<h2>Timeline</h2><section class="card"><div class="axis" aria-hidden="true"><div><span>0</span><span>${formatDuration(total)}</span></div></div>
+<ol class="timeline">\n${rows.join('')}</ol><div class="legend">${keys.join('')}</div></section>\n`;
+}

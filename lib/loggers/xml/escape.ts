@@ -1,0 +1,36 @@
+// With the u flag, the surrogate range matches only a half that has no partner.
+const FORBIDDEN = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/gu;
+const NEEDS_CARE = /[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|\]\]>/;
+
+const reference = (character: string): string =>
+  ({ '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' })[character] ?? `&#${character.charCodeAt(0)};`;
+
+export function withoutForbidden(text: string): string {
+  return text.replace(FORBIDDEN, '');
+}
+
+/** For text between tags, in XML and in HTML. */
+export function escapeText(text: string): string {
+  return withoutForbidden(text).replace(/[&<>\r]/g, reference);
+}
+
+/** For a value in double quotes, in XML and in HTML. A parser would turn a bare tab or line end into a space. */
+export function escapeAttribute(text: string): string {
+  return withoutForbidden(text).replace(/[&<>"\t\n\r]/g, reference);
+}
+
+export function attributes(values: Readonly<Record<string, string | number | undefined>>): string {
+  return Object.entries(values)
+    .map(([name, value]) => (value === undefined ? '' : ` ${name}="${escapeAttribute(String(value))}"`))
+    .join('');
+}
+
+/** CDATA can hold neither its own end nor a carriage return, so the section is interrupted for those. */
+export function cdata(text: string): string {
+  const body = NEEDS_CARE.test(text)
+    ? withoutForbidden(text).replaceAll(']]>', ']]]]><![CDATA[>').replaceAll('\r', ']]>&#13;<![CDATA[')
+    : text;
+  return `<![CDATA[${body}]]>`;
+}
+
+export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';

@@ -1,0 +1,119 @@
+import type { Failure, MessageEvent } from '../../build/events';
+import { oneLine, shorten } from '../../build/text';
+import { type LoggerContext, settingOr } from '../context';
+import { describeFailures } from '../failures';
+import { excerpt, fairBudget } from '../files/excerpt';
+import { reportDestination, writeReport } from '../files/report-file';
+import type { Segment } from '../files/spool';
+import { type BuildRecord, type Status, TaskReport } from '../task-report';
+import { attributes, escapeText, withoutForbidden, XML_DECLARATION } from './escape';
+
+// GitLab refuses a file of 30 MB. libxml2, which it reads with, refuses a single text of 10 MB.
+const DEFAULT_SIZE = 25 * 1024 * 1024;
+const LONGEST_OUTPUT = 9_000_000;
+const LONGEST_FAILURE = 64 * 1024;
+const ROOM_FOR_TAGS_AND_NOTICE = 200;
+
+interface TestCase {
+  readonly name: string;
+  readonly milliseconds: number;
+  readonly status: Status;
+  readonly failures: readonly Failure[];
+  readonly log?: Segment;
+}
+
+const seconds = (milliseconds: number): string => (Math.max(0, milliseconds) / 1000).toFixed(3);
+
+/** GitLab keeps only the first of equal names. */
+function uniqueNames(names: readonly string[]): string[] {
+  const taken = new Set(names);
+  const runs = new Map<string, number>();
+  return names.map((name) => {
+    let number = (runs.get(name) ?? 0) + 1;
+    while (number > 1 && taken.has(`${name} (${number})`)) number++;
+    runs.set(name, number);
+    return number === 1 ? name : `${name} (${number})`;
+  });
+}
+
+function casesOf({ runs, finish }: BuildRecord): TestCase[] {
+  const cases: TestCase[] = runs.map((run) => ({ ...run, name: run.task.name, milliseconds: run.end - run.start }));
+  const outside = finish.failures?.filter((failure) => !failure.task) ?? [];
+  if (outside.length > 0) cases.push({ name: '(build)', milliseconds: 0, status: 'failed', failures: outside });
+  return cases;
+}
+
+/** Writes a JUnit report with one test case for each run of a task. */
+export class JUnitLogger extends TaskReport {
+  private readonly maxSize: number;
+
+  constructor(context: LoggerContext) {
+    super(context);
+    this.maxSize = settingOr(context, DEFAULT_SIZE, (size) => context.properties.size('JUnitLogger.maxSize', size));
+  }
+
+  protected encode({ message }: MessageEvent): string {
+    return escapeText(this.context.secrets.clean(message));
+  }
+
+  protected report(build: BuildRecord): void {
+    writeReport(this.context, reportDestination(this.context, 'JUnitLogger.file', 'junit.xml'), this.document(build));
+  }
+
+  private *document(build: BuildRecord): Generator<string> {
+    const { secrets } = this.context;
+    const cases = casesOf(build);
+    const project = secrets.clean(build.finish.project.name);
+    const tally = (status: Status): number => cases.filter((each) => each.status === status).length;
+    const totals = {
+      name: project,
+      tests: cases.length,
+      failures: tally('failed'),
+      errors: 0,
+      skipped: tally('aborted'),
+      time: seconds(build.finish.time - build.start),
+    };
+    const timestamp = new Date(build.start).toISOString().slice(0, 19);
+    const head = `${XML_DECLARATION}<testsuites${attributes(totals)}>\n  <testsuite${attributes({ ...totals, timestamp })}>\n`;
+
+    const names = uniqueNames(cases.map(({ name }) => withoutForbidden(secrets.clean(name))));
+    const longestFailure = Math.min(LONGEST_FAILURE, Math.floor(this.maxSize / 10 / (totals.failures || 1)));
+    const openings = cases.map((each, index) => {
+      const values = { name: names[index], classname: project, time: seconds(each.milliseconds) };
+      return `    <testcase${attributes(values)}>\n${this.verdict(each, longestFailure)}`;
+    });
+
+    const fixed = [head, ...openings].reduce(
+      (sum, text) => sum + Buffer.byteLength(text) + ROOM_FOR_TAGS_AND_NOTICE,
+      0,
+    );
+    const logs = [build.log, ...build.runs.map((run) => run.log)];
+    const budget = Math.min(LONGEST_OUTPUT, fairBudget(logs, this.maxSize - fixed));
+
+    yield head;
+    for (const [index, { log }] of cases.entries()) {
+      yield openings[index] ?? '';
+      yield* systemOut(log, budget, '      ');
+      yield '    </testcase>\n';
+    }
+    yield* systemOut(build.log, budget, '    ');
+    yield '  </testsuite>\n</testsuites>\n';
+  }
+
+  private verdict({ status, failures }: TestCase, longest: number): string {
+    if (status === 'aborted') return '      <skipped message="Aborted: the build ended before this task did"/>\n';
+    if (!failures[0]) return '';
+    const { secrets, level } = this.context;
+    const message = shorten(oneLine(secrets.clean(failures[0].summary)), 500);
+    // Jenkins shows the message first; GitLab reads only the text.
+    const text = escapeText(shorten(secrets.clean(describeFailures(failures, level)), Math.max(longest, 500)));
+    return `      <failure${attributes({ message, type: secrets.clean(String(failures[0].error.name)) })}>${text}</failure>\n`;
+  }
+}
+
+function* systemOut(log: Segment | undefined, budget: number, indent: string): Generator<string> {
+  if (!log || log.size === 0) return;
+  yield `${indent}<system-out>`;
+  yield* excerpt(log, budget, (notice) => `[... ${notice} ...]\n`);
+  yield '</system-out>\n';
+}
