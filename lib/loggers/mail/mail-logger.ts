@@ -1,0 +1,129 @@
+import { spawnSync } from 'node:child_process';
+import type { BuildEvent, MessageEvent, Output, TaskEvent } from '../../build/events';
+import type { Priority } from '../../build/priority';
+import { codeOf, messageOf } from '../../build/problems';
+import type { Properties } from '../../build/properties';
+import type { LoggerContext } from '../context';
+import { DefaultLogger } from '../default';
+import { excerpt } from '../files/excerpt';
+import { type Segment, Spool } from '../files/spool';
+import type { HtmlLogger } from '../html/html-logger';
+import { escapeText } from '../xml/escape';
+import type { Delivery } from './send';
+import { type MailSettings, type Outcome, readMailSettings } from './settings';
+
+const ROOM_FOR_NOTICE = 120;
+
+/** Prints as DefaultLogger does, where it is given the console, and mails the same text when the build ends. */
+export class MailLogger extends DefaultLogger {
+  /** For each outcome: what to send, why it cannot be sent, or nothing if no mail is wanted. */
+  private readonly plans: Record<Outcome, MailSettings | Error | undefined>;
+  private readonly spool: Spool;
+  private log: Segment;
+  private readonly html?: HtmlLogger;
+  private attachment?: string;
+  private lastOutcome?: Outcome;
+
+  constructor(private readonly context: LoggerContext) {
+    super();
+    this.spool = new Spool(context.warn);
+    this.log = this.spool.segment();
+
+    const file = context.properties.path('MailLogger.properties.file');
+    const properties = attempt(() => (file ? context.overlay(file) : context.properties));
+    const plan = (outcome: Outcome): MailSettings | Error | undefined =>
+      properties instanceof Error ? properties : attempt(() => readMailSettings(properties, outcome));
+    this.plans = { success: plan('success'), failure: plan('failure') };
+
+    const problems = Object.values(this.plans).filter((each) => each instanceof Error);
+    for (const problem of new Set(problems.map(messageOf))) context.warn(`MailLogger: ${problem}`);
+    if (properties instanceof Error) return;
+    context.secrets.add(properties.exact('MailLogger.password') ?? '');
+    if (properties.flag('MailLogger.attachHtml', false)) this.html = this.createReport(properties);
+  }
+
+  override buildStarted(event: BuildEvent): void {
+    super.buildStarted(event);
+    this.html?.buildStarted(event);
+  }
+
+  override taskStarted(event: TaskEvent): void {
+    this.html?.taskStarted(event);
+  }
+
+  override taskFinished(event: TaskEvent): void {
+    this.html?.taskFinished(event);
+  }
+
+  override messageLogged(event: MessageEvent): void {
+    super.messageLogged(event);
+    this.html?.messageLogged(event);
+  }
+
+  override buildFinished(event: BuildEvent): void {
+    super.buildFinished(event);
+    this.html?.buildFinished(event);
+    const outcome = event.error ? 'failure' : 'success';
+    // Under a watcher, only a change of outcome is news.
+    const plan = outcome === this.lastOutcome ? undefined : this.plans[outcome];
+    this.lastOutcome = outcome;
+    const problem = plan instanceof Error ? plan : plan && attempt(() => this.send(plan));
+    if (problem)
+      this.context.err.write(`MailLogger failed to send e-mail!\n${this.context.secrets.mask(problem.message)}\n`);
+    this.attachment = undefined;
+    this.spool.clear();
+    this.log = this.spool.segment();
+  }
+
+  protected override printMessage(message: string, stream: Output, priority: Priority): void {
+    super.printMessage(message, stream, priority);
+    this.log.write(`${this.context.secrets.clean(message)}\n`);
+  }
+
+  private createReport(properties: Properties): HtmlLogger {
+    const { HtmlLogger } = require('../html/html-logger') as typeof import('../html/html-logger');
+    const sizes = Object.values(this.plans).map((plan) => (plan && 'maxSize' in plan ? plan.maxSize : 0));
+    const keep = { write: (text: string) => void (this.attachment = (this.attachment ?? '') + text) };
+    return new HtmlLogger({ ...this.context, properties }, { destination: keep, maxSize: Math.max(...sizes) });
+  }
+
+  private body({ fixedBody, maxSize, letter }: MailSettings): string {
+    if (fixedBody !== undefined) return this.context.secrets.clean(fixedBody);
+    const budget = this.log.size > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
+    const text = [...excerpt(this.log, budget, (notice) => `[... ${notice} ...]\n`)].join('');
+    return letter.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text;
+  }
+
+  /** gulp exits at once on a failure, and waiting on the event loop would let other tasks go on. So a child sends, and we block. */
+  private send(settings: MailSettings): void {
+    const { server, letter } = settings;
+    const subject = this.context.secrets.clean(letter.subject);
+    const delivery: Delivery = {
+      server,
+      letter: { ...letter, subject },
+      body: this.body(settings),
+      html: this.attachment,
+    };
+    const { error, status, signal, stdout, stderr } = spawnSync(process.execPath, [require.resolve('./send')], {
+      input: JSON.stringify(delivery),
+      encoding: 'utf8',
+      timeout: Math.ceil(server.timeoutSeconds * 1000),
+      killSignal: 'SIGKILL',
+      windowsHide: true,
+    });
+    if (status === 0) return;
+    const cause =
+      codeOf(error) === 'ETIMEDOUT'
+        ? `timed out after ${server.timeoutSeconds} s (MailLogger.timeout)`
+        : stdout?.trim() || stderr?.trim() || error?.message || `the sending process was ended by ${signal}`;
+    throw new Error(`Mail server ${server.host}:${server.port}: ${cause}`);
+  }
+}
+
+function attempt<T>(action: () => T): T | Error {
+  try {
+    return action();
+  } catch (error) {
+    return error as Error;
+  }
+}
