@@ -1,0 +1,104 @@
+import { appendFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, sep } from 'node:path';
+import type { Writable } from 'node:stream';
+import type { Configuration as Log4jsConfiguration, Log4js, LoggingEvent } from 'log4js';
+import type { Configuration } from './configuration';
+import type { Entry } from './layout';
+
+/** A configured log4js. */
+export interface Backend {
+  /** `trace` is the stack that follows the entry's line, with its line end. */
+  log(entry: Entry, trace: string): void;
+  buildFinished?(): void;
+}
+
+/** log4js has one configuration for all who load it, and the project's must stay as it is. */
+function loadPrivateCopy(): Log4js {
+  const folder = dirname(require.resolve('log4js')) + sep;
+  const take = (): [string, NodeJS.Module | undefined][] => {
+    const entries = Object.entries(require.cache).filter(([path]) => path.startsWith(folder));
+    for (const [path] of entries) delete require.cache[path];
+    return entries;
+  };
+  const shared = take();
+  try {
+    return require('log4js') as Log4js;
+  } finally {
+    take();
+    Object.assign(require.cache, Object.fromEntries(shared));
+  }
+}
+
+/** log4js routes by category and level. The appenders are ours, since its own are asynchronous. */
+export function fromConfiguration({ appenders, categories }: Configuration): Backend {
+  const settings: Log4jsConfiguration = {
+    // log4js wants an appender in every category.
+    appenders: { none: { type: { configure: () => () => {} } } },
+    categories: {},
+    disableClustering: true,
+  };
+  for (const [name, { writer, layout, threshold }] of appenders) {
+    const append = ({ data }: LoggingEvent): void => {
+      const [entry, trace] = data as [Entry, string];
+      writer.write(layout(entry) + trace, entry.time);
+    };
+    settings.appenders[`write ${name}`] = { type: { configure: () => append } };
+    settings.appenders[`filter ${name}`] = { type: 'logLevelFilter', appender: `write ${name}`, level: threshold };
+  }
+  for (const [name, { level, appenders: names }] of categories) {
+    const category = { level, appenders: ['none', ...names.map((each) => `filter ${each}`)], inherit: false };
+    settings.categories[name || 'default'] = category;
+  }
+  const log4js = loadPrivateCopy();
+  log4js.configure(settings);
+  return {
+    log: (entry, trace) => log4js.getLogger(entry.category).log(entry.level, entry, trace),
+    buildFinished: () => appenders.forEach(({ writer }) => writer.buildFinished?.()),
+  };
+}
+
+interface RollingStream extends Writable {
+  currentFileStream: { path: string };
+  state: { currentSize: number };
+}
+
+/** Runs `action` with log4js's `file` and `dateFile` appenders writing at once, which gulp's exit would not wait for. */
+function withBlockingFiles(streams: RollingStream, action: () => void): void {
+  const inherited = streams.write;
+  streams.write = function (this: RollingStream, text: string) {
+    appendFileSync(this.currentFileStream.path, text);
+    this.state.currentSize += Buffer.byteLength(text);
+    // An empty write lets the stream see whether it is time to roll.
+    if (!(this as { _writableState?: { writing: boolean } })._writableState?.writing) inherited.call(this, '', 'utf8');
+    return true;
+  } as Writable['write'];
+  try {
+    action();
+  } finally {
+    Reflect.deleteProperty(streams, 'write');
+  }
+}
+
+/** The project's own log4js, if it has loaded and configured one. */
+export function fromProject(folders: readonly string[]): Backend | undefined {
+  for (const folder of folders) {
+    let path: string;
+    try {
+      path = createRequire(join(folder, 'package.json')).resolve('log4js');
+    } catch {
+      continue;
+    }
+    const log4js = require.cache[path]?.exports as Partial<Log4js> | undefined;
+    if (!log4js?.getLogger || log4js.isConfigured?.() === false) continue;
+    const { getLogger } = log4js;
+    const roller = createRequire(path)('streamroller') as { RollingFileWriteStream: { prototype: RollingStream } };
+    return {
+      log: ({ category, level, message }, trace) =>
+        withBlockingFiles(roller.RollingFileWriteStream.prototype, () =>
+          getLogger(category).log(level, trace === '' ? message : `${message}\n${trace.trimEnd()}`),
+        ),
+    };
+  }
+  return undefined;
+}
