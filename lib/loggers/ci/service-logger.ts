@@ -1,0 +1,71 @@
+import { isAbsolute, relative, sep } from 'node:path';
+import type { BuildEvent, Failure, MessageEvent, Output, TaskEvent } from '../../build/events';
+import type { Priority } from '../../build/priority';
+import { oneLine, shorten } from '../../build/text';
+import type { LoggerContext } from '../context';
+import { DefaultLogger } from '../default';
+import { type Cause, causesOf, describeFailures } from '../failures';
+import { formatDuration } from '../time';
+
+/** Breaks up anything that a service would take for a command, in text that was not printed as one. */
+export function defuse(text: string): string {
+  if (!text.includes('#') && !text.includes('::') && !text.includes('section_')) return text;
+  return text
+    .replace(/##(?=(?:vso|teamcity)?\[)/g, '## ')
+    .replace(/^(\s*):(?=:[a-z-]+(?: .*)?::)/gim, '$1: ')
+    .replace(/(section_(?:start|end)):(?=\d)/g, '$1 ');
+}
+
+/** What the loggers for CI services share: Ant's text, with the service's commands between its lines. */
+export abstract class ServiceLogger extends DefaultLogger {
+  constructor(protected readonly context: LoggerContext) {
+    super();
+  }
+
+  /** Tells the service of the build's failures, before the closing block. */
+  protected abstract reportFailures(causes: readonly Cause[], event: BuildEvent): void;
+
+  override buildFinished(event: BuildEvent): void {
+    this.reportFailures(causesOf(event.failures ?? []), event);
+    super.buildFinished(event);
+  }
+
+  override messageLogged(event: MessageEvent): void {
+    // A service reads the two streams apart, so a line on the other one could land outside its task's fold.
+    super.messageLogged(event.priority === 'error' ? { ...event, priority: this.msgOutputLevel } : event);
+  }
+
+  protected override printMessage(message: string, stream: Output, priority: Priority): void {
+    super.printMessage(defuse(this.context.secrets.mask(message)), stream, priority);
+  }
+
+  protected command(line: string): void {
+    this.out.write(`${line}\n`);
+  }
+
+  /** Users' text, fit to be escaped into a command. */
+  protected safe(text: string, longest = Infinity): string {
+    return shorten(this.context.secrets.clean(text), longest);
+  }
+
+  protected describe(failure: Failure): string {
+    return describeFailures([failure], this.msgOutputLevel);
+  }
+
+  /** The heading of a task's fold: its name, and its time if that is known. */
+  protected heading({ task, time }: TaskEvent, finish: TaskEvent | undefined): string {
+    const note = finish ? ` (${finish.aborted ? 'aborted after ' : ''}${formatDuration(finish.time - time)})` : '';
+    return `${this.safe(task.name)}${note}`;
+  }
+
+  /** A heading for a service that has no escapes in that place. */
+  protected plainHeading(start: TaskEvent, finish: TaskEvent | undefined): string {
+    return defuse(oneLine(this.heading(start, finish)));
+  }
+}
+
+/** The path by which a service finds a file in the repository; nothing for a file outside the workspace. */
+export function inWorkspace(file: string | undefined, workspace: string): string | undefined {
+  const path = file && relative(workspace, file);
+  return path && path.split(sep)[0] !== '..' && !isAbsolute(path) ? path.replaceAll(sep, '/') : undefined;
+}

@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import type { BuildEvent, MessageEvent, Task, TaskEvent } from '../../build/events';
+import { rank } from '../../build/priority';
+import type { Cause } from '../failures';
+import { ServiceLogger } from './service-logger';
+
+const LONGEST_PROBLEM = 4000;
+const LETTERS: Record<string, string> = { '\n': 'n', '\r': 'r' };
+
+export function escapeTeamCity(text: string): string {
+  return text
+    .replace(/['|[\]\n\r]/g, (character) => `|${LETTERS[character] ?? character}`)
+    .replace(/[\u0085\u2028\u2029]/g, (character) => `|0x${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** TeamCity: a block for each task. Flows keep parallel tasks apart, so every line is sent as it comes. */
+export class TeamCityLogger extends ServiceLogger {
+  private readonly flows = new Map<Task | undefined, string>();
+  private start = 0;
+
+  override buildStarted(event: BuildEvent): void {
+    super.buildStarted(event);
+    this.start = event.time;
+  }
+
+  override taskStarted({ task }: TaskEvent): void {
+    // With the build's start in it, the id differs from those of other gulp runs in the same step.
+    const flowId = `gulp-${this.start.toString(36)}-${task.id}`;
+    this.flows.set(task, flowId);
+    this.send('flowStarted', { flowId });
+    this.send('blockOpened', { name: this.safe(task.name), flowId });
+  }
+
+  override taskFinished({ task }: TaskEvent): void {
+    const flowId = this.flows.get(task) ?? '';
+    this.flows.delete(task);
+    this.send('blockClosed', { name: this.safe(task.name), flowId });
+    this.send('flowFinished', { flowId });
+  }
+
+  override messageLogged(event: MessageEvent): void {
+    const flowId = this.flows.get(event.task);
+    if (flowId === undefined) return super.messageLogged(event);
+    // Never ERROR, which can fail a build that gulp passes.
+    const status = rank(event.priority) <= rank('warn') ? 'WARNING' : 'NORMAL';
+    this.send('message', { text: this.context.secrets.mask(event.message), status, flowId });
+  }
+
+  protected reportFailures(causes: readonly Cause[]): void {
+    const seen = new Map<string, number>();
+    for (const { failure, title } of causes) {
+      // The identity stays the same from build to build, so that TeamCity can tell a new problem from an old one.
+      seen.set(title, (seen.get(title) ?? 0) + 1);
+      const identity = `gulp_${createHash('sha256')
+        .update(`${title}${seen.get(title)}`)
+        .digest('hex')
+        .slice(0, 32)}`;
+      this.send('buildProblem', { description: this.safe(`${title}: ${failure.summary}`, LONGEST_PROBLEM), identity });
+    }
+  }
+
+  private send(name: string, values: Record<string, string>): void {
+    const attributes = Object.entries(values).map(([key, value]) => ` ${key}='${escapeTeamCity(value)}'`);
+    this.command(`##teamcity[${name}${attributes.join('')}]`);
+  }
+}

@@ -1,0 +1,40 @@
+import type { EventName } from '../../build/events';
+import type { Priority } from '../../build/priority';
+
+// Stored logs must open in every later release. A change to these types needs a new version, and a migration in reader.ts.
+export const FORMAT = 'gulp-ant-loggers';
+export const VERSION = 1;
+
+export interface Header {
+  readonly format: string;
+  readonly version: number;
+}
+
+export interface FailureRecord {
+  /** The same number for the same error, throughout a build. */
+  readonly error: number;
+  readonly name: string;
+  readonly message: string;
+  readonly summary: string;
+  readonly text: string;
+  readonly trace: string;
+  readonly file?: string;
+  readonly line?: number;
+  readonly task?: number;
+}
+
+/** One line of the log. Targets and tasks are described when they start, and named by their ids after that. */
+export interface EventRecord {
+  readonly event: EventName;
+  readonly time: number;
+  readonly project?: { readonly name: string; readonly buildFile: string; readonly baseDir: string };
+  readonly target?: number;
+  readonly task?: number;
+  readonly name?: string;
+  readonly parent?: number;
+  readonly line?: number;
+  readonly priority?: Priority;
+  readonly message?: string;
+  readonly failures?: readonly FailureRecord[];
+  readonly aborted?: boolean;
+}
