@@ -1,0 +1,38 @@
+import { nearest } from '../build/problems';
+import type { Property } from '../build/properties';
+
+const under = (prefix: string, names: string): string[] => names.split(' ').map((name) => `${prefix}.${name}`);
+
+const SWITCHES = under(
+  'MailLogger',
+  'ssl starttls.enable starttls.require tls.checkserveridentity attachHtml success.notify failure.notify',
+);
+
+export const KNOWN_KEYS = [
+  ...SWITCHES,
+  ...under('MailLogger', 'mailhost port user password from replyto mimeType charset properties.file timeout maxSize'),
+  ...under('MailLogger.success', 'to cc bcc subject body'),
+  ...under('MailLogger.failure', 'to cc bcc subject body'),
+  ...under('AnsiColorLogger', 'ERROR_COLOR WARNING_COLOR INFO_COLOR VERBOSE_COLOR DEBUG_COLOR'),
+  ...under('JUnitLogger', 'file maxSize'),
+  ...under('HtmlLogger', 'file maxSize'),
+  ...under('ant', 'XmlLogger.stylesheet.uri logger.defaults'),
+  'XmlLogger.file',
+  'JsonLogger.file',
+  'log4j.configuration',
+];
+
+/** A sentence for each key that looks like one of ours and is not, and for each switch that is neither on nor off. */
+export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
+  return [...entries].flatMap(([key, { value, source }]) => {
+    if (SWITCHES.includes(key) && !/^\s*(?:on|off|true|false|yes|no)?\s*$/i.test(value)) {
+      return `${key} (from ${source}) is "${value.trim()}", which counts as off. Write true or false.`;
+    }
+    if (KNOWN_KEYS.includes(key)) return [];
+    const match = nearest(key, KNOWN_KEYS);
+    if (match) return `Unknown property ${key} (from ${source}). Did you mean "${match}"?`;
+    return /^(?:Mail|AnsiColor|Xml|JUnit|Html|Json)Logger\./i.test(key)
+      ? `Unknown property ${key} (from ${source}).`
+      : [];
+  });
+}

@@ -1,0 +1,57 @@
+import { homedir, tmpdir } from 'node:os';
+import { sep } from 'node:path';
+import type { Project } from '../build/events';
+import { Properties, type Property } from '../build/properties';
+import type { LoggerContext } from '../loggers/context';
+import { findMistakes } from './known-keys';
+import { expand, readPropertiesFile } from './properties-file';
+import type { Settings } from './settings';
+
+export type ProjectFacts = Omit<Project, 'properties'>;
+
+/** The run's properties, expanded and checked, and the means to read further files in their light. */
+export function projectProperties(
+  settings: Settings,
+  project: ProjectFacts,
+  warn: (text: string) => void,
+): Pick<LoggerContext, 'properties' | 'overlay' | 'readLog4j'> {
+  const builtIn = {
+    'ant.project.name': project.name,
+    'ant.file': project.buildFile,
+    basedir: project.baseDir,
+    'user.dir': settings.launchDir,
+    'user.name': process.env.USER ?? process.env.USERNAME ?? '',
+    get 'user.home'() {
+      return homedir();
+    },
+    'java.io.tmpdir': tmpdir(),
+    'file.separator': sep,
+  };
+  const checked = (entries: Map<string, Property>): Map<string, Property> => {
+    findMistakes(entries).forEach((mistake) => warn(mistake));
+    return entries;
+  };
+  const { properties: written, fromFiles } = settings;
+  const properties = written.with(checked(expand(written.entries, { scope: written, fromFiles, builtIn })));
+
+  return {
+    properties,
+    overlay(path: string): Properties {
+      const file = readPropertiesFile(path, project.baseDir);
+      const expansion = { scope: properties.with(file), fromFiles: new Set(file.values()), builtIn };
+      return properties.with(checked(expand(file, expansion)));
+    },
+    readLog4j(path: string): Properties {
+      const file = readPropertiesFile(path, project.baseDir);
+      const onUnknown = (name: string, usedIn: string): string => {
+        warn(`${usedIn} uses \${${name}}, which is not set.`);
+        return '';
+      };
+      const scope = properties.with([...file, ...properties.entries]);
+      return new Properties(
+        project.baseDir,
+        expand(file, { scope, fromFiles: new Set(file.values()), builtIn, onUnknown }),
+      );
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import { existsSync } from 'node:fs';
+import { delimiter, resolve } from 'node:path';
+import type { Priority } from '../build/priority';
+import { didYouMean, UsageError } from '../build/problems';
+import { Properties, type Property } from '../build/properties';
+import { type Flag, isFlag, parseFlags, spellings, splitWords } from './flags';
+import type { Options } from './options';
+import { readPropertiesFile } from './properties-file';
+
+/** A logger or a listener, as the user gave it. */
+export type Choice = NonNullable<Options['logger']>;
+
+/** Where a run takes place. */
+export interface Place {
+  /** Where the user typed the command. Paths in flags start here, as in Ant. */
+  readonly launchDir: string;
+  /** Where the build works. Default files, and paths in `configure()`, start here. */
+  readonly baseDir: string;
+  /** The build file's folder. */
+  readonly projectDir: string;
+}
+
+export interface Settings {
+  logger?: Choice;
+  listeners: Choice[];
+  logFile?: string;
+  level: Priority;
+  emacs: boolean;
+  silent: boolean;
+  grouped: boolean;
+  color: boolean;
+  captureChildren: boolean;
+  /** The `-lib` folders, then the project's. */
+  searchPath: string[];
+  launchDir: string;
+  /** With `${...}` still as written. */
+  properties: Properties;
+  fromFiles: Set<Property>;
+}
+
+export interface CommandLine {
+  readonly flags: readonly Flag[];
+  /** The level that the host's own flags ask for. Our flags on the same command line win. */
+  readonly hostLevel?: Priority;
+}
+
+const VARIABLE = 'GULP_ANT_ARGS';
+
+function environmentFlags(): Flag[] {
+  const tokens = parseFlags(splitWords(process.env[VARIABLE] ?? '', VARIABLE), 'ant');
+  const stranger = tokens.find((token): token is string => !isFlag(token) && !token.endsWith('=false'));
+  if (stranger === undefined) return tokens.filter(isFlag);
+  const cure = didYouMean(
+    stranger,
+    spellings('ant').keys(),
+    "It takes this package's flags only; give gulp's own and task names to the command.",
+  );
+  throw new UsageError(`${VARIABLE} holds "${stranger}", which is not a flag of gulp-ant-loggers. ${cure}`);
+}
+
+/** Ant reads these two from Java's system properties, which people set in ANT_OPTS. */
+function javaProperties(baseDir: string): [string, Property][] {
+  const settings = (process.env.ANT_OPTS ?? '').matchAll(
+    /(["']?)-D(ant\.logger\.defaults|log4j\.configuration)=("[^"]*"|'[^']*'|.*?)\1(?=\s|$)/g,
+  );
+  return [...settings].map(([, , key = '', value = '']) => [
+    key,
+    { value: value.replace(/^(["'])(.*)\1$/, '$2'), source: 'ANT_OPTS', baseDir },
+  ]);
+}
+
+function applyFlags(settings: Settings, flags: readonly Flag[], source: string, place: Place): void {
+  const baseDir = place.launchDir;
+  const defined: [string, Property][] = [];
+  const read: [string, Property][] = [];
+  const libraries: string[] = [];
+  for (const { name, value } of flags) {
+    if (name === 'logger') settings.logger = value;
+    else if (name === 'listener') settings.listeners.push(value);
+    else if (name === 'logFile') settings.logFile = resolve(baseDir, value);
+    else if (name === 'quiet') settings.level = 'warn';
+    else if (name === 'verbose' || name === 'debug') settings.level = name;
+    else if (name === 'silent' || name === 'emacs' || name === 'grouped') settings[name] = true;
+    else if (name === 'noColor') settings.color = false;
+    else if (name === 'noCaptureChildren') settings.captureChildren = false;
+    else if (name === 'lib') libraries.push(...value.split(delimiter).map((folder) => resolve(baseDir, folder)));
+    else if (name === 'define') {
+      const equals = value.indexOf('=');
+      defined.push([value.slice(0, equals).trim(), { value: value.slice(equals + 1), source, baseDir }]);
+    } else if (name === 'propertyFile') {
+      const folder = [baseDir, place.baseDir].find((each) => existsSync(resolve(each, value))) ?? baseDir;
+      // Of two files, the first wins, as in Ant.
+      read.unshift(...readPropertiesFile(resolve(folder, value), folder));
+    }
+  }
+  for (const [, property] of read) settings.fromFiles.add(property);
+  settings.properties = settings.properties.with([...read, ...defined]);
+  settings.searchPath = [...new Set([...libraries, ...settings.searchPath])];
+}
+
+/** The settings before any flag. */
+export function defaultSettings(options: Options, place: Place): Settings {
+  const { baseDir } = place;
+  const configured = Object.entries(options.properties ?? {})
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]): [string, Property] => [key, { value: String(value), source: 'configure()', baseDir }]);
+  return {
+    logger: options.logger,
+    listeners: [...(options.listeners ?? [])],
+    logFile: options.logFile && resolve(baseDir, options.logFile),
+    level: options.level === 'quiet' ? 'warn' : (options.level ?? 'info'),
+    emacs: options.emacs ?? false,
+    silent: false,
+    grouped: options.grouped ?? false,
+    color: !process.env.NO_COLOR,
+    captureChildren: options.captureChildren ?? true,
+    searchPath: [place.projectDir, baseDir],
+    launchDir: place.launchDir,
+    properties: new Properties(baseDir, [...configured, ...javaProperties(place.launchDir)]),
+    fromFiles: new Set(),
+  };
+}
+
+/** Weakest first: the defaults, `configure()`, the environment, the command line. */
+export function resolveSettings(options: Options, place: Place, commandLine: CommandLine = { flags: [] }): Settings {
+  const settings = defaultSettings(options, place);
+  applyFlags(settings, environmentFlags(), VARIABLE, place);
+  settings.level = commandLine.hostLevel ?? settings.level;
+  applyFlags(settings, commandLine.flags, 'the command line', place);
+  return settings;
+}
