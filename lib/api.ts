@@ -1,0 +1,48 @@
+import { format } from 'node:util';
+import type { Priority } from './build/priority';
+import { runtime } from './gulp/runtime';
+import type { Options } from './options/options';
+
+export type {
+  BuildEvent,
+  BuildListener,
+  BuildLogger,
+  Failure,
+  MessageEvent,
+  Output,
+  Project,
+  Target,
+  TargetEvent,
+  Task,
+  TaskEvent,
+} from './build/events';
+export type { Options, Priority };
+export { DefaultLogger } from './loggers/default';
+
+/** gulp, or any instance of Undertaker. */
+export interface TaskRunner {
+  series(...tasks: never[]): unknown;
+}
+
+/** Sets the options of the builds that start after it. Call it while the gulpfile loads. */
+export function configure(options: Options): void {
+  runtime().configure(options);
+}
+
+/** Logs the builds that are run from code on `undertaker`. Returns a function that ends the logging. */
+export function attach(undertaker: TaskRunner, options: Options = {}): () => void {
+  return runtime().attach(undertaker, options);
+}
+
+function logAt(priority: Priority): (...message: unknown[]) => void {
+  return (...message) => runtime().log(priority, format(...message));
+}
+
+/** Logs for the running task, with the arguments of `console.log`. */
+export const log: Readonly<Record<Priority, (...message: unknown[]) => void>> = {
+  error: logAt('error'),
+  warn: logAt('warn'),
+  info: logAt('info'),
+  verbose: logAt('verbose'),
+  debug: logAt('debug'),
+};

@@ -1,0 +1,32 @@
+#!/usr/bin/env node
+import { UsageError } from '../build/problems';
+import { terminal, warn } from '../capture/terminal';
+import { startGulp } from '../gulp/start';
+import { help, version } from './help';
+
+const words = process.argv.slice(2);
+const has = (...flags: string[]): boolean => words.some((word) => flags.includes(word.replace(/=.*/s, '')));
+
+function refuse(error: unknown, status: number): void {
+  if (!(error instanceof UsageError)) throw error;
+  warn(error.message);
+  process.exitCode = status;
+}
+
+if (has('--help', '-help', '-h')) {
+  terminal.stdout.write(help());
+} else if (has('--version', '-version')) {
+  terminal.stdout.write(version());
+} else if (has('--replay')) {
+  (require('./replay') as typeof import('./replay')).replay(words).then(
+    (status) => (process.exitCode = status),
+    // 1 would mean that the build had failed.
+    (error) => refuse(error, 2),
+  );
+} else {
+  try {
+    startGulp(words);
+  } catch (error) {
+    refuse(error, 1);
+  }
+}

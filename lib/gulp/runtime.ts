@@ -1,0 +1,50 @@
+import type { Priority } from '../build/priority';
+import { UsageError } from '../build/problems';
+import { type Options, refuse } from '../options/options';
+
+/** What the public API does. Other copies of this package call it too, so a method may be added but never changed. */
+export interface Runtime {
+  configure(options: Options): void;
+  attach(undertaker: unknown, options: Options): () => void;
+  log(priority: Priority, text: string): void;
+  /** Attaches to the running gulp, the first time. `find` replaces the search for it. */
+  start(find?: () => void): void;
+}
+
+// Loading these has effects, such as Node's `domain` module patching EventEmitter, so it waits for the first call.
+const hub = (): typeof import('./hub') => require('./hub') as typeof import('./hub');
+const locate = (): typeof import('./locate') => require('./locate') as typeof import('./locate');
+
+function attach(undertaker: unknown, options: Options): () => void {
+  const { isUndertaker } = require('./undertaker') as typeof import('./undertaker');
+  if (!isUndertaker(undertaker)) refuse('attach() needs gulp, or an instance of Undertaker, as its first argument.');
+  const { session, detach } = hub().attachTo(undertaker, locate().launchFromCode(), true);
+  try {
+    session.configure(options);
+    if (!session.launch.commandLine && !session.build) session.setUp();
+  } catch (error) {
+    if (!session.launch.commandLine) detach();
+    if (error instanceof UsageError) refuse(error.message);
+    throw error;
+  }
+  return detach;
+}
+
+function createRuntime(): Runtime {
+  let hasStarted = false;
+  return {
+    attach,
+    configure: (options) => hub().configure(options),
+    log: (priority, text) => hub().log(priority, text),
+    start(find = () => locate().attachToRunningGulp()) {
+      if (hasStarted) return;
+      hasStarted = true;
+      find();
+    },
+  };
+}
+
+/** The first copy of this package to be used does the work for all, so that each line is logged once. */
+export function runtime(): Runtime {
+  return ((globalThis as Record<symbol, Runtime | undefined>)[Symbol.for('gulp-ant-loggers')] ??= createRuntime());
+}

@@ -1,0 +1,5 @@
+import { runtime } from './gulp/runtime';
+
+export * from './api';
+
+runtime().start();
