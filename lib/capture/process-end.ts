@@ -42,7 +42,7 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
 
   function lastOnExit(code: number): void {
     const status = Number(process.exitCode ?? code);
-    // Node prints an uncaught error after the handlers. Leaving now, with its status, keeps that from being a second print.
+    // Node would print an uncaught error next. Leaving now, with its status, keeps that from being a second print.
     if (end(status) && !ending.exit) (process as unknown as { reallyExit(status: number): void }).reallyExit(status);
   }
 
@@ -60,7 +60,7 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
   function onUncaught(error: unknown): void {
     ending = { ...ending, uncaught: { error, origin: watcher.origin() } };
     // An exit handler threw, so the handlers after it will not run.
-    if (state === 'exiting') return void end(Number(process.exitCode ?? 1));
+    if (state === 'exiting') return lastOnExit(1);
     arrange();
     // There is a next tick only if a domain or a handler deals with the error.
     process.nextTick(() => (ending = { ...ending, uncaught: undefined }));

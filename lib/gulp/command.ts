@@ -96,8 +96,8 @@ export class GulpCommand implements Command {
           session.loaded();
           start((...results: unknown[]) => {
             done(...results);
-            // A signal that arrived while tasks blocked the event loop is seen only if the loop turns once more.
-            setImmediate(() => {});
+            // A signal that arrived while tasks blocked the event loop is seen only if the loop turns once more, in full.
+            setImmediate(() => setImmediate(() => {}));
           });
         });
     };

@@ -49,7 +49,10 @@ function chooseMembers(settings: Settings): [Member, ...Member[]] {
     logger = member('silent', settings);
   }
   const identity = ({ builtIn, choice }: Member): unknown => builtIn?.name ?? choice;
-  const seen = new Set(logger.builtIn?.writes === 'document' ? [] : [identity(logger)]);
+  // The logger may come again as a listener where that gives a second copy in another place, but never a second mail.
+  const { name, writes } = logger.builtIn ?? {};
+  const mayRepeat = writes === 'document' || (writes === 'text' && name !== 'mail' && settings.logFile !== undefined);
+  const seen = new Set(mayRepeat ? [] : [identity(logger)]);
   return [logger, ...listeners.filter((each) => !seen.has(identity(each)) && seen.add(identity(each)))];
 }
 

@@ -13,6 +13,8 @@ import type { Delivery } from './send';
 import { type MailSettings, type Outcome, readMailSettings } from './settings';
 
 const ROOM_FOR_NOTICE = 120;
+// Ant's mail ends in two empty lines.
+const ENDING = '\n\n';
 
 /** Prints as DefaultLogger does, where it is given the console, and mails the same text when the build ends. */
 export class MailLogger extends DefaultLogger {
@@ -89,9 +91,9 @@ export class MailLogger extends DefaultLogger {
 
   private body({ fixedBody, maxSize, letter }: MailSettings): string {
     if (fixedBody !== undefined) return this.context.secrets.clean(fixedBody);
-    const budget = this.log.size > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
+    const budget = this.log.size + ENDING.length > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
     const text = [...excerpt(this.log, budget, (notice) => `[... ${notice} ...]\n`)].join('');
-    return letter.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text;
+    return letter.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text + ENDING;
   }
 
   /** gulp exits at once on a failure, and waiting on the event loop would let other tasks go on. So a child sends, and we block. */
