@@ -1,0 +1,43 @@
+import { simpleParser } from 'mailparser';
+import { SMTPServer } from 'smtp-server';
+
+/** A real SMTP server on a free loopback port. */
+export async function listen(options = {}) {
+  const mails = [];
+  const server = new SMTPServer({
+    authOptional: true,
+    disableReverseLookup: true,
+    closeTimeout: 100,
+    logger: false,
+    async onData(stream, session, done) {
+      const raw = Buffer.concat(await stream.toArray());
+      const recipients = session.envelope.rcptTo.map(({ address }) => address);
+      const parsed = await simpleParser(raw, { skipHtmlToText: true, skipTextToHtml: true, skipTextLinks: true });
+      mails.push({ ...parsed, raw: raw.toString('latin1'), recipients, secure: session.secure, user: session.user });
+      done();
+    },
+    ...options,
+  });
+  // Clients that hang up are what some tests are about.
+  server.on('error', () => {});
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  const { port } = server.server.address();
+  return {
+    mails,
+    port,
+    properties: mailProperties(port),
+    close: () => new Promise((resolve) => server.close(resolve)),
+  };
+}
+
+export function mailProperties(port: number) {
+  return {
+    'MailLogger.mailhost': '127.0.0.1',
+    'MailLogger.port': port,
+    'MailLogger.from': 'build@example.com',
+    'MailLogger.success.to': 'green@example.com',
+    'MailLogger.failure.to': 'red@example.com',
+  };
+}
+
+export const defines = (properties) => Object.entries(properties).flatMap(([key, value]) => ['-D', `${key}=${value}`]);
