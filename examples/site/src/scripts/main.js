@@ -1,0 +1,2 @@
+// TODO: greet in the visitor's language
+console.log('Hello');

@@ -1,0 +1,46 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { project, ROOT } from './support/project';
+import { parseXml } from './support/xml';
+
+function example(name: string) {
+  const app = project(undefined);
+  cpSync(join(ROOT, 'examples', name), app.dir, { recursive: true });
+  return app;
+}
+
+test.each([
+  ['build', 0, 'Build Success'],
+  ['release', 1, 'Build Failure'],
+])('the demo runs %s, writes log.xml and shows its mail', async (target, status, subject) => {
+  const app = example('site');
+  const result = await app.node(['demo.js', target], { env: { NODE_PATH: join(ROOT, 'node_modules') } });
+  expect(result.status).toBe(status);
+  expect(result.stdout).toContain(`  | Subject: ${subject}\n`);
+  expect(result.stdout).toContain('  |     [smoke] Home | About\n');
+  expect(
+    parseXml(app.read('log.xml'))
+      .all('task')
+      .map(({ attributes }) => attributes.name),
+  ).toContain('styles');
+  expect(app.read('out/nav.css')).toBe('nav {display: flex;gap: 1em;}');
+});
+
+test('the custom logger and listener work', async () => {
+  const { stdout } = await example('custom').gulp(['--logger', './symbol-logger.js', '--listener', './slowest.mjs']);
+  expect(stdout).toMatch(
+    /\[quick\] Nothing to do\n {5}\[slow\] That took a while ⚠\n\nBUILD SUCCESSFUL\n.*\nSlowest task: slow/,
+  );
+});
+
+test.each(readdirSync(join(ROOT, 'examples/ci')))(
+  'the setting in %s writes the files that it publishes',
+  async (name) => {
+    const pipeline = readFileSync(join(ROOT, 'examples/ci', name), 'utf8');
+    const app = example('site');
+    const env = { GULP_ANT_ARGS: /GULP_ANT_ARGS\W+?(--[-a-z ]+)/.exec(pipeline)[1] };
+    expect((await app.gulp(['build'], { env })).status).toBe(0);
+    expect([...new Set(pipeline.match(/\w+\.(?:html|xml)\b/g))].sort().map(app.exists)).toEqual([true, true]);
+  },
+);
