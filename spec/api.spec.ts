@@ -1,0 +1,103 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { project, ROOT, withoutTimes } from './support/project';
+
+const script = (source: string) => {
+  const start = `const { attach, configure, log } = require('gulp-ant-loggers/api'), taker = new (require('undertaker'))();
+    const run = (...tasks) => new Promise((resolve) => taker.series(...tasks)(resolve));
+    taker.task('good', async () => log.warn('careful')); taker.task('bad', async () => { throw 'broken'; });`;
+  return project(undefined, { files: { 'build.js': `${start} (async () => { ${source} })();` } });
+};
+
+test('the package exports what it means to keep', async () => {
+  const { stdout } = await project(undefined).node([
+    '-p',
+    `Object.keys(require('gulp-ant-loggers/api')).sort().join()`,
+  ]);
+  expect(stdout).toBe('DefaultLogger,attach,configure,log\n');
+});
+
+test('loading the api changes nothing', async () => {
+  const state = `JSON.stringify([Object.keys(process.stdout), String(console.log), process.eventNames().length, 'domain' in require('events').prototype, require('events').usingDomains])`;
+  const { stdout } = await project(undefined).node([
+    '-p',
+    `const before = ${state}; require('gulp-ant-loggers/api'); before === ${state}`,
+  ]);
+  expect(stdout).toBe('true\n');
+});
+
+test('attach logs each run of a bare Undertaker as a build, until it is detached', async () => {
+  const app = script(`const write = process.stdout._write, exit = process.exit;
+    const detach = attach(taker, { listeners: ['xml'] });
+    await run('good', 'good');
+    console.log('between', require('fs').existsSync('log.xml'));
+    console.log(await run('bad'));
+    detach();
+    await run('good');
+    console.log(write === process.stdout._write && exit === process.exit, process.listenerCount('SIGINT'));`);
+  const { status, stdout, stderr } = await app.node(['build.js']);
+  const [header, good] = [`Buildfile: ${app.path('build.js')}\n`, '\ngood:\n     [good] careful\n'];
+  expect(withoutTimes(stdout)).toBe(
+    `${header}${good}${good}\nBUILD SUCCESSFUL\nTotal time: T\nbetween true\n${header}\nbad:\nbroken\ntrue 0\n`,
+  );
+  expect([status, withoutTimes(stderr)]).toEqual([0, '\nBUILD FAILED\nbroken\n\nTotal time: T\ncareful\n']);
+});
+
+test('detaching in the callback finishes the reports', async () => {
+  const app = script(`const detach = attach(taker, { logger: 'silent', listeners: ['xml'] });
+    taker.series('good')(() => { detach(); console.log(require('fs').readFileSync('log.xml', 'utf8')); });`);
+  expect((await app.node(['build.js'])).stdout).toMatch(/<build time=[^]*careful[^]*<\/build>/);
+});
+
+test('two Undertakers that run at once keep their logs apart', async () => {
+  const app = script(`const other = new taker.constructor();
+    attach(taker, { logFile: 'one.log' }); attach(other, { logFile: 'two.log' });
+    other.series(async function second() { await 0; console.log('two'); })(); run('good');`);
+  await app.node(['build.js']);
+  expect(app.read('one.log')).toMatch(/^\ngood:\n {5}\[good\] careful\n\nBUILD SUCCESSFUL/);
+  expect(app.read('two.log')).toMatch(/^ {3}\[second\] two\n\nBUILD SUCCESSFUL/);
+});
+
+test('the one line also works in a script that runs gulp tasks itself', async () => {
+  const app = project(`series(async function direct() { console.log('hi'); })();`);
+  expect((await app.node(['gulpfile.js'])).stdout).toContain('   [direct] hi\n\nBUILD SUCCESSFUL');
+});
+
+test.each([
+  [`configure({ loger: 'xml' })`, 'Unknown option "loger". Did you mean "logger"?'],
+  [`configure({ level: 'loud' })`, 'The option "level" must be one of error, warn, info, verbose, debug, not "loud".'],
+  [`configure({ listeners: [{}] })`, 'The option "listeners" must be an array'],
+  [`attach({})`, 'attach() needs gulp, or an instance of Undertaker'],
+  [`attach(taker, { logger: 'xlm' })`, 'Unknown logger "xlm". Did you mean "xml"?'],
+])('%s throws an error that names the cause', async (call, message) => {
+  const { stdout } = await script(`try { ${call}; } catch (error) { console.log(error.plugin, error.message); }`).node([
+    'build.js',
+  ]);
+  expect(stdout).toContain(`gulp-ant-loggers ${message}`);
+});
+
+test('the types accept right use and refuse wrong use, from CommonJS and ES modules', async () => {
+  const source = `import { attach, configure, DefaultLogger, log, type BuildListener, type Output, type Priority } from 'gulp-ant-loggers';
+    import * as api from 'gulp-ant-loggers/api';
+    import gulp from 'gulp';
+    const listener: BuildListener = { taskFinished: ({ task, error, time }) => log.warn(task.name, error?.message, time + 1) };
+    class Loud extends DefaultLogger { protected override printMessage(text: string, to: Output, priority: Priority) { super.printMessage(text.toUpperCase(), to, priority); } }
+    configure({ logger: Loud, listeners: ['xml', listener], level: 'verbose', properties: { 'MailLogger.port': 25 }, secrets: [process.env.X, /y/] });
+    attach(gulp, { emacs: true })();
+    // @ts-expect-error
+    api.configure({ level: 'loud' });`;
+  const types = [join(ROOT, 'node_modules/@types')];
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    module: 'node16',
+    skipLibCheck: true,
+    typeRoots: types,
+    types: ['node'],
+    paths: { gulp: [`${types[0]}/gulp/index.d.ts`] },
+  };
+  const app = project(undefined, {
+    files: { 'a.cts': source, 'b.mts': source, 'tsconfig.json': JSON.stringify({ compilerOptions }) },
+  });
+  expect(await app.node([join(ROOT, 'node_modules/typescript/bin/tsc')])).toMatchObject({ status: 0, all: '' });
+});

@@ -1,0 +1,112 @@
+import { describe, expect, test } from 'vitest';
+import { mailServer } from '../support/mail';
+import { MAJORS, messages, project, RECORD } from '../support/project';
+
+const files = { 'child.js': `console.log(process.argv[2]); process.stderr.write(process.argv[2] + '!');` };
+const ENDED = `const ended = (child) => new Promise((resolve) => child.on('close', resolve)), node = process.execPath, inherit = { stdio: 'inherit' };`;
+
+describe.each(MAJORS)('on gulp %i', (major) => {
+  test('every kind of child with inherited output is owned by its task', async () => {
+    const kinds = {
+      spawn: `ended(cp.spawn(node, args, inherit))`,
+      numbers: `ended(cp.spawn(node, args, { stdio: [0, 1, 2] }))`,
+      streams: `ended(cp.spawn(node, args, { stdio: ['ignore', process.stdout, process.stderr] }))`,
+      fork: `ended(cp.fork(args[0], [args[1]]))`,
+      spawnSync: `cp.spawnSync(node, args, inherit)`,
+      execSync: `execSync([node, ...args].join(' '), inherit)`,
+      execFileSync: `cp.execFileSync(node, args, inherit)`,
+      execa: `(await import('execa')).execa(node, args, inherit)`,
+      execaSync: `(await import('execa')).execaSync(node, args, inherit)`,
+      imported: `ended((await import('node:child_process')).spawn(node, args, inherit))`,
+    };
+    const tasks = Object.entries(kinds).map(
+      ([name, call]) => `exports.${name} = async () => { const args = ['child.js', '${name}']; await ${call}; };`,
+    );
+    const app = project(ENDED + tasks.join('\n'), { major, files });
+    const names = Object.keys(kinds);
+    expect((await app.gulp([...names, ...RECORD])).status).toBe(0);
+    expect(messages(app.events()).sort()).toEqual(
+      names.flatMap((name) => [`${name} info ${name}`, `${name} warn ${name}!`]).sort(),
+    );
+  });
+
+  test("a compiler's last errors are in the failure mail, though its task fails on exit", async () => {
+    const server = await mailServer();
+    const app = project(
+      `exports.default = (done) => cp.spawn('sh', ['-c', 'seq 1 30000; echo "a.ts(1,1): error TS1005" >&2; exit 2'], { stdio: 'inherit' }).on('exit', () => done(new Error('tsc failed'))) && undefined;`,
+      { major },
+    );
+    await app.gulp(['--logger', 'mail', ...server.flags()]);
+    expect(server.mails[0].text).toContain('[default] 30000\n');
+    expect(server.mails[0].text).toMatch(/\[default\] a.ts\(1,1\): error TS1005\n[^]*BUILD FAILED/);
+  });
+});
+
+test('a child is shown live, reads our stdin, and looks as it does with inherited output', async () => {
+  const app = project(`${ENDED} exports.t = async () => {
+    const child = cp.spawn('sh', ['-c', 'echo asking; read answer; echo "got $answer"'], inherit);
+    console.log(child.stdout, child.stderr); await ended(child);
+  };`);
+  const running = app.start(['t']);
+  await running.printed('[t] asking');
+  running.child.stdin.end('yes\n');
+  expect((await running.done).stdout).toMatch(/\[t\] null null\n.*asking\n.*\[t\] got yes\n/);
+});
+
+test('a script can write to /dev/stdout and /dev/stderr', async () => {
+  const app = project(`${ENDED} const args = ['-ec', 'echo 1 >&2; echo 2 > /dev/stderr; echo 3 > /dev/stderr'];
+    exports.t = async () => { cp.spawnSync('sh', args, inherit); await ended(cp.spawn('sh', args, inherit)); };`);
+  await app.gulp(['t', ...RECORD]);
+  expect(messages(app.events())).toEqual([1, 2, 3, 1, 2, 3].map((line) => `t warn ${line}`));
+});
+
+test("a synchronous child's output has no size limit, and its result is as it was", async () => {
+  const app = project(
+    `exports.t = async () => { const { status, stdout, error } = cp.spawnSync('seq', ['300000'], { stdio: 'inherit' }); console.log(status, stdout, error, execSync('echo piped').toString()); };`,
+  );
+  const { stdout } = await app.gulp(['t', '--silent']);
+  expect(stdout).toBe(
+    `${Array.from({ length: 300000 }, (_, index) => `${index + 1}\n`).join('')}0 null undefined piped\n\n`,
+  );
+});
+
+test.each([
+  ['an asynchronous', `await ended(cp.spawn('sh', args, inherit))`],
+  ['a synchronous', `cp.spawnSync('sh', args, inherit)`],
+])('a daemon that %s child leaves behind does not hold the build up, and lives on', async (_, call) => {
+  const app = project(
+    `${ENDED} const args = ['-c', '(while [ ! -e go ]; do sleep 0.05; done; echo late; touch survived) &']; exports.default = async () => { ${call}; };`,
+  );
+  const running = app.start();
+  await new Promise((resolve) => running.child.on('exit', resolve));
+  app.write('go', '');
+  expect((await running.done).stdout).toMatch(/BUILD SUCCESSFUL\n.*\nlate\n$/);
+  expect(app.exists('survived')).toBe(true);
+});
+
+test.each([
+  ['it is detached', '', '{ ...inherit, detached: true }', []],
+  ['configure turns capture off', 'configure({ captureChildren: false });', 'inherit', []],
+  ['the flag turns capture off', '', 'inherit', ['--no-capture-children']],
+])('a child is left alone if %s', async (_, setup, options, flags) => {
+  const app = project(
+    `${ENDED} ${setup} exports.t = async () => { await ended(cp.spawn('echo', ['one'], ${options})); cp.spawnSync('echo', ['two'], ${options}); };`,
+  );
+  expect((await app.gulp([...flags, 't'])).stdout).toContain('\nt:\none\ntwo\n');
+});
+
+test('children are captured on a system without mkfifo too', async () => {
+  const app = project(
+    `${ENDED} exports.t = async () => { await ended(cp.spawn(node, ['child.js', 'a'], inherit)); cp.spawnSync(node, ['child.js', 'b'], inherit); };`,
+    { files },
+  );
+  await app.gulp(['t', ...RECORD], { env: { PATH: '/nowhere' } });
+  expect(messages(app.events()).sort()).toEqual(['t info a', 't info b', 't warn a!', 't warn b!']);
+});
+
+test('a command that does not exist fails as under plain gulp', async () => {
+  const { status, stderr } = await project(
+    `exports.default = () => cp.spawn('no-such-command', { stdio: 'inherit' });`,
+  ).gulp();
+  expect([status, stderr]).toEqual([1, expect.stringContaining('BUILD FAILED\nError: spawn no-such-command ENOENT')]);
+});

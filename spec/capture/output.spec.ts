@@ -1,0 +1,90 @@
+import { spawnSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { MAJORS, messages, occurrences, project, RECORD } from '../support/project';
+import { parseXml } from '../support/xml';
+
+const FLOOD = `exports.default = async () => { for (let i = 0; i < 20000; i++) console.log('line ' + i + ' of a long and failing build'); throw new Error('the end'); };`;
+
+describe.each(MAJORS)('on gulp %i', (major) => {
+  test('a slow pipe gets every line of a failing build', async () => {
+    const { stdout } = await project(FLOOD, { major }).shell('$NODE $GULP 2>&1 | (sleep 1; cat)');
+    expect(occurrences(stdout, '[default] line ')).toBe(20000);
+    expect(stdout).toContain('line 19999 of a long and failing build\n\nBUILD FAILED');
+  });
+
+  test('a closed pipe gives no stack trace, and the reports are whole', async () => {
+    const app = project(FLOOD, { major });
+    const { stderr } = await app.shell('($NODE $GULP --listener xml; echo "status $?" >&2) | head -1');
+    expect(stderr).toMatch(/^\nBUILD FAILED\nError: the end\n.*gulpfile.*\n\nTotal time.*\nstatus 1\n$/);
+    expect(parseXml(app.read('log.xml')).all('message')).toHaveLength(20000);
+  });
+
+  test("exit handlers' output is in the XML on stdout, and does not spoil it", async () => {
+    const app = project(
+      `process.on('exit', () => console.log('first handler'));
+      exports.default = async () => { process.on('exit', () => process.stdout.write('second handler')); throw new Error('x'); };`,
+      { major },
+    );
+    const build = parseXml((await app.gulp(['--logger', 'xml'])).stdout);
+    expect(build.children.filter(({ tag }) => tag === 'message').map(({ text }) => text)).toEqual([
+      'first handler',
+      'second handler',
+    ]);
+  });
+});
+
+test('unfinished lines of parallel tasks do not mix, and write callbacks fire', async () => {
+  const app = project(`const write = (data) => new Promise((resolve) => process.stdout.write(data, resolve));
+    const speak = (text) => async () => { for (const byte of Buffer.from(text)) { await write(Buffer.from([byte])); await pause(1); } };
+    exports.a = speak('größer 😀\\r\\nno end'); exports.b = speak('日本語\\n');
+    exports.c = async () => { process.stdout.cork(); process.stdout.write('cor'); process.stdout.write('ked\\n'); process.stdout.uncork(); };`);
+  await app.gulp(['a', 'b', 'c', ...RECORD]);
+  expect(messages(app.events()).sort()).toEqual([
+    'a info größer 😀',
+    'a info no end',
+    'b info 日本語',
+    'c info corked',
+  ]);
+});
+
+test('a line is on the console before the call that logged it returns', async () => {
+  const { stdout } = await project(
+    `exports.default = () => { console.log('last words'); process.kill(process.pid, 'SIGKILL'); };`,
+  ).gulp();
+  expect(stdout).toMatch(/\[default\] last words\n$/);
+});
+
+test("somebody else's wrapper of write still sees, and can swallow, what is printed", async () => {
+  const app = project(`exports.default = async () => {
+    const { write } = process.stdout; let seen = '';
+    process.stdout.write = (text) => (seen += text); console.log('hidden'); process.stdout.write = write;
+    console.log(JSON.stringify(seen));
+  };`);
+  await app.gulp(RECORD);
+  expect(messages(app.events())).toEqual(['default info "hidden\\n"']);
+});
+
+test('a bundle stays on one line, and an endless line is split without loss', async () => {
+  const app = project(
+    `exports.default = async () => { console.log('x'.repeat(5e6)); for (let i = 0; i < 200; i++) process.stdout.write('y'.repeat(1e5)); };`,
+  );
+  const lengths = (await app.gulp(['--silent'])).stdout.split('\n').map((line) => line.length);
+  expect(lengths).toEqual([5e6, 2 ** 23, 2 ** 23, 2e7 - 2 ** 24, 0]);
+});
+
+const hasScript = spawnSync('script', ['--version']).stdout?.includes('util-linux');
+
+test.skipIf(!hasScript)('a prompt without a line end appears on a terminal', async () => {
+  const app = project(`exports.ask = async () => {
+    const lines = require('readline/promises').createInterface({ input: process.stdin, output: process.stdout });
+    const name = await lines.question('Your name? '); lines.close(); console.log('Hello', name);
+  };`);
+  const running = app.startCommand('script', ['-qec', '$NODE $GULP ask --listener ./recorder.js', '/dev/null']);
+  await running.printed('Your name? ');
+  running.child.stdin.write('Ada\r');
+  expect((await running.done).stdout).toContain('      [ask] Hello Ada\r\n');
+  expect(messages(app.events()).map((text) => text.replace(/\x1b\[\d*\w/g, ''))).toEqual([
+    'ask info Your name? Ada',
+    'ask info Hello Ada',
+  ]);
+});
