@@ -1,0 +1,137 @@
+import { statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { launchChromium } from '../support/browser';
+import { project } from '../support/project';
+
+let browser;
+beforeAll(async () => void (browser = await launchChromium()));
+afterAll(() => browser.close());
+
+const BUILD = `const clean = async () => { console.log('Deleting dist'); console.debug('a detail'); await pause(30); };
+  const styles = async () => { console.log('\\x1b[32mgreen\\x1b[39m and \\x1b[38;2;1;2;3mexact\\x1b[0m'); console.warn('old syntax'); await pause(50); };
+  const scripts = async () => { console.log('wide'.repeat(100)); await pause(500); };
+  const test = async () => { for (let i = 1; i <= 40; i++) console.log('case ' + i); await pause(30); throw new Error('2 cases failed'); };
+  exports.default = series(clean, parallel(styles, scripts), parallel(test, function deploy() { return forever(); }));`;
+
+async function open(source: string, flags: string[] = [], options = {}) {
+  const app = project(source);
+  await app.gulp(['--quiet', '--listener', 'html', ...flags]);
+  const page = await browser.newPage({ offline: true, ...options });
+  const url = pathToFileURL(app.path('log.html')).href;
+  const trouble = [];
+  page.on('pageerror', (error) => trouble.push(error)).on('dialog', (dialog) => trouble.push(dialog.message()));
+  page.on(
+    'request',
+    (request) => request.url() !== url && !request.url().startsWith('data:') && trouble.push(request.url()),
+  );
+  onTestFinished(async () => {
+    await page.close();
+    expect(trouble).toEqual([]);
+  });
+  await page.goto(url);
+  return { app, page, lines: () => page.locator('.log[open]:visible .line .text').allTextContents() };
+}
+
+test.each([true, false])(
+  "the outcome, the failure and its task's last lines come first (scripts: %s)",
+  async (javaScriptEnabled) => {
+    const { page } = await open(BUILD, [], { javaScriptEnabled });
+    expect(await page.locator('h1, h2').allTextContents()).toEqual([
+      'BUILD FAILED',
+      'Task "test" failed',
+      'Timeline',
+      'Logs',
+    ]);
+    expect(await page.locator('.failure').innerText()).toMatch(/Error: 2 cases failed[^]*case 26\n[^]*case 40$/);
+    const { y, height } = await page.locator('.failure').boundingBox();
+    expect(y + height).toBeLessThan(page.viewportSize().height);
+  },
+);
+
+test('the timeline shows what ran in parallel, and marks the chain that set the total time', async () => {
+  const { page } = await open(BUILD);
+  expect(await page.locator('.timeline .chain .name').allTextContents()).toEqual(['clean', 'scripts', 'test']);
+  const [clean, styles, scripts] = await Promise.all(
+    [0, 1, 2].map((index) => page.locator('.timeline .bar').nth(index).boundingBox()),
+  );
+  expect(styles.x).toBeGreaterThanOrEqual(clean.x + clean.width - 1);
+  expect(scripts.x).toBeLessThan(styles.x + styles.width);
+  expect(scripts.width).toBeGreaterThan(styles.width);
+  expect(await page.locator('.timeline .aborted .name').allTextContents()).toEqual(['deploy']);
+});
+
+test('the keyboard reaches a log from the timeline, and the search', async () => {
+  const { page, lines } = await open(BUILD);
+  await page.locator('.timeline a').first().focus();
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Enter');
+  await expect.poll(lines).toContain('green and exact');
+  await expect.poll(() => page.locator('summary:focus .name').allTextContents()).toEqual(['styles in default']);
+  const colorOf = (text: string) =>
+    page.getByText(text, { exact: true }).evaluate((element) => getComputedStyle(element).color);
+  expect([await colorOf('green'), await colorOf('exact')]).toEqual(['rgb(23, 117, 58)', 'rgb(1, 2, 3)']);
+
+  await page.keyboard.press('/');
+  await page.keyboard.type('DELETING d');
+  await expect.poll(lines).toEqual(['Deleting dist']);
+  expect([await page.locator('mark:visible').innerText(), await page.locator('#found').innerText()]).toEqual([
+    'Deleting d',
+    '1 line found',
+  ]);
+});
+
+test('the priority filter hides what is less severe', async () => {
+  const { page, lines } = await open(BUILD);
+  await page.fill('#search', 'l');
+  await expect.poll(lines).toEqual(['Deleting dist', 'a detail', 'old syntax']);
+  await page.selectOption('#level', { label: 'warn and above' });
+  await expect.poll(lines).toEqual(['old syntax']);
+});
+
+test.each([
+  ['light', 'rgb(246, 247, 249)'],
+  ['dark', 'rgb(15, 19, 24)'],
+])("in the %s scheme it fits a phone's width", async (colorScheme, background) => {
+  const { page } = await open(BUILD, [], { colorScheme, viewport: { width: 340, height: 700 } });
+  await page.locator('summary', { hasText: 'scripts' }).click();
+  await page.getByText('widewide').waitFor();
+  expect(
+    await page.evaluate(() => [document.documentElement.scrollWidth, getComputedStyle(document.body).backgroundColor]),
+  ).toEqual([340, background]);
+});
+
+test("users' text stays text", async () => {
+  const evil = `</script></title><img src=x onerror=alert(1)><!-- <script> "&amp;`;
+  const { page, lines } = await open(
+    `const evil = ${JSON.stringify(evil)}; gulp.task(evil, async () => { console.log(evil); throw new Error(evil); }); exports.default = series(evil);`,
+  );
+  expect(await lines()).toEqual([evil]);
+  expect([await page.locator('img').count(), await page.locator('.timeline .name').textContent()]).toEqual([0, evil]);
+  expect(await page.locator('.failure').textContent()).toContain(`Task "${evil}" failedError: ${evil}`);
+});
+
+const LONG = `exports.default = async () => { for (let i = 0; i < 100000; i++) console.log('line ' + i + ' of a long build, with some more words'); throw 'x'; };`;
+
+test('at 100,000 lines the page stays small, and every line can be found', async () => {
+  const { page, lines } = await open(LONG);
+  expect([await page.locator('#found').innerText(), await page.locator('#left-out').count()]).toEqual([
+    '100,000 lines',
+    0,
+  ]);
+  expect(await lines()).toHaveLength(1000);
+  await page.getByText('Show next').click();
+  expect((await lines())[1499]).toContain('line 1499 ');
+  await page.fill('#search', 'line 54321 ');
+  await expect.poll(lines).toEqual(['line 54321 of a long build, with some more words']);
+});
+
+test('past its size limit it says what it left out', async () => {
+  const { app, page } = await open(LONG, ['-D', 'HtmlLogger.maxSize=1MB']);
+  expect(statSync(app.path('log.html')).size).toBeLessThanOrEqual(1024 * 1024);
+  expect(await page.locator('#left-out').innerText()).toContain('limit of 1 MB');
+  const amount = (text: string) => Number(/([\d,]+) lines/.exec(text)[1].replaceAll(',', ''));
+  expect(amount(await page.getByText('cut here').innerText()) + amount(await page.locator('#found').innerText())).toBe(
+    100000,
+  );
+});

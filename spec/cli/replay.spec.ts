@@ -1,0 +1,107 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { project, RECORD, ROOT, verdicts } from '../support/project';
+import { parseXml } from '../support/xml';
+
+const BUILD = `console.log('loading'); const shared = new Error('broken', { cause: 'why' });
+  async function a() { console.log('Grüße \\x1b[1m😀'); log.debug('detail'); await pause(150); console.error('oops'); throw shared; };
+  function b(done) { console.warn('b'); series(async function inner() { console.log('inner'); throw shared; })(done); };
+  exports.a = a; exports.default = parallel(a, b, async () => { await pause(20); console.log('c'); });`;
+const STORED = readFileSync(join(ROOT, 'spec/fixtures/event-log-v1.jsonl'), 'utf8');
+
+const replay = (content: string | Buffer, ...flags: string[]) => {
+  const app = project(undefined, { files: { 'log.jsonl': content } });
+  return app.gulpAnt(['--replay', 'log.jsonl', ...flags]).then((result) => ({ ...result, app }));
+};
+
+test.each([
+  'default --verbose',
+  'profile',
+  'bigproject',
+  'color --grouped',
+  'xml --debug',
+  'github',
+  'gitlab',
+  'azure',
+  'teamcity',
+])('a replay with --logger %s gives what the live run gave, times included', async (choice) => {
+  const app = project(BUILD);
+  const flags = ['--logger', ...choice.split(' '), '--listener', 'junit', '--listener', 'html', ...RECORD];
+  const outputs = ({ status, stdout, stderr }) => [
+    status,
+    stdout,
+    stderr,
+    ...['junit.xml', 'log.html', 'events.json'].map(app.read),
+  ];
+  const live = outputs(await app.gulp(['--continue', '--listener', 'json', ...flags]));
+  for (const name of ['junit.xml', 'log.html', 'events.json']) app.write(name, '');
+  expect(outputs(await app.gulpAnt(['--replay', 'log.jsonl', ...flags]))).toEqual(live);
+});
+
+test('a quiet run can be read at debug level afterwards', async () => {
+  const app = project(BUILD);
+  const { stdout } = await app.gulp(['--continue', '--quiet', '--logger', 'json']);
+  expect((await replay(stdout, '-debug')).stdout).toContain('[a] detail\n');
+});
+
+test('a run that was killed outright still yields its reports', async () => {
+  const app = project(
+    `exports.default = series(async function done() {}, function doomed() { console.log('last words'); process.kill(process.pid, 'SIGKILL'); });`,
+  );
+  await app.gulp(['--listener', 'json']);
+  const { status, stderr } = await app.gulpAnt(['--replay=log.jsonl', '--listener', 'xml', ...RECORD]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('BUILD FAILED\nThe build was interrupted')]);
+  expect(verdicts(app.events())).toEqual({ done: 'passed', doomed: 'aborted' });
+  expect(parseXml(app.read('log.xml')).all('message')[0].text).toBe('last words');
+});
+
+test('a stored log of format version 1 opens, whole', async () => {
+  const { status, stdout, stderr, app } = await replay(STORED, '--logger', 'timestamped', '--debug', ...RECORD);
+  expect([status, stdout]).toEqual([
+    1,
+    'Buildfile: /app/gulpfile.js\nloading\n\nbuild:\n\nstyles:\n   [styles] Grüße 😀\n     [lint] a detail\n',
+  ]);
+  expect(stderr).toBe(
+    '     [lint] 1 problem\n\nBUILD FAILED - at 1/1/26, 12:01 AM\nsrc/a.js:3: no TODO (in plugin "lint")\n    at lint (/app/gulpfile.js:9:9)\n\nTotal time: 1 minute 2 seconds\n',
+  );
+  expect(verdicts(app.events())).toEqual({ styles: 'aborted', lint: 'failed' });
+});
+
+test.each([
+  ['a BOM and CRLF', Buffer.from(`\ufeff${STORED.replaceAll('\n', ' \r\n\r\n')}`)],
+  ['UTF-16LE', Buffer.from(`\ufeff${STORED}`, 'utf16le')],
+  ['UTF-16BE', Buffer.from(`\ufeff${STORED}`, 'utf16le').swap16()],
+  ['no last line end', Buffer.from(STORED.trimEnd())],
+])('a log that was saved with %s replays the same', async (_, content) => {
+  expect((await replay(content)).all).toBe((await replay(STORED)).all);
+});
+
+test.each([0, 20, 60, Buffer.from(STORED).indexOf('😀') + 2, Buffer.byteLength(STORED) - 5])(
+  'a log that stops after %i bytes is a failed, interrupted build',
+  async (length) => {
+    const { status, stderr, app } = await replay(Buffer.from(STORED).subarray(0, length), ...RECORD);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('The build was interrupted')]);
+    expect(app.events().at(-1).error).toBeDefined();
+  },
+);
+
+test.each([
+  ['"loading"}', '"loading"', 'line 3: it is not valid JSON.'],
+  ['"version":1', '"version":2', 'line 1: format version 2 is newer than version 1'],
+  ['"priority":"debug"', '"priority":"loud"', 'line 9: "priority" is not one of the five.'],
+  ['"task":4,"priority":"debug"', '"task":44,"priority":"debug"', 'line 9: no task 44 has started.'],
+  [
+    '{"format":"gulp-ant-loggers","version":1}',
+    '{"name":"app"}',
+    'line 1: this is not the header of a JsonLogger log.',
+  ],
+])('a log with %s changed to %s is refused, and nothing is written', async (from, to, message) => {
+  const { status, stdout, stderr, app } = await replay(STORED.replace(from, to), '--listener', 'xml');
+  expect([status, stdout, stderr, app.exists('log.xml')]).toEqual([
+    2,
+    '',
+    expect.stringContaining(`Cannot replay log.jsonl, ${message}`),
+    false,
+  ]);
+});

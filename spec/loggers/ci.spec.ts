@@ -1,0 +1,188 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { escapeAzure } from '../../lib/loggers/ci/azure';
+import { escapeData, escapeProperty } from '../../lib/loggers/ci/github';
+import { stepSummary } from '../../lib/loggers/ci/github-summary';
+import { escapeTeamCity } from '../../lib/loggers/ci/teamcity';
+import { BUILT_INS } from '../../lib/options/names';
+import { occurrences, project } from '../support/project';
+import { awkwardText, SEEDED } from '../support/random';
+
+const BUILD = `const fine = async () => { console.log('fine 1'); await pause(20); console.error('fine 2'); }, silent = async () => {};
+  const broken = async () => { console.log('about to fail'); await pause(1);
+    throw new (require('plugin-error'))('lint', '50% bad; [x]\\nit\\'s ' + process.env.A_TOKEN, { fileName: 'src/a,b.js', lineNumber: 7 }); };
+  exports.default = series(parallel(fine, silent, async function other() { await pause(5); console.log('other'); }), broken);`;
+const env = (more) => ({ env: { CI: 'true', A_TOKEN: 'very-secret', ...more } });
+const steady = (text: string) => text.replace(/\(\d+ ms\)|\([\d.]+ s\)/g, '(T)');
+
+test('GitHub gets a fold for each task with output, the failure in the open, an annotation and a summary', async () => {
+  const app = project(BUILD, { files: { 'summary.md': 'earlier\n' } });
+  const variables = {
+    GITHUB_ACTIONS: 'true',
+    GITHUB_WORKSPACE: app.path('..'),
+    GITHUB_STEP_SUMMARY: app.path('summary.md'),
+  };
+  const { stdout, all } = await app.gulp(['--logger', 'ci'], env(variables));
+  expect(steady(stdout).split('\n').slice(3)).toEqual([
+    ...['::group::other (T)', '    [other] other', '::endgroup::'],
+    ...['::group::fine (T)', '     [fine] fine 1', '     [fine] fine 2', '::endgroup::'],
+    '   [broken] about to fail',
+    `::error file=app/src/a%2Cb.js,line=7,title=Task "broken" failed::src/a,b.js:7: 50%25 bad; [x]%0Ait's ***%0A(in plugin "lint")`,
+    '',
+  ]);
+  expect(app.read('summary.md')).toMatch(
+    /^earlier\n\n## ❌ BUILD FAILED: app\n[^]*### Task "broken" failed\n\n```text\nsrc\/a,b.js:7[^]*\| fine \| ✅ passed \| [\d.]+ m?s \|/,
+  );
+  expect(all + app.read('summary.md')).not.toContain('very-secret');
+});
+
+test("an annotation takes its place from the stack, and stays within GitHub's limits", async () => {
+  const app =
+    project(`exports.default = parallel(Array.from({ length: 12 }, () =>\nasync () => JSON.parse('{' + 'x'.repeat(9)) ?? 0), async function long() { throw new Error('é'.repeat(9000)); });
+    exports.long = async () => { throw new Error('é'.repeat(9000)); };`);
+  const annotations = (await app.gulp(['--logger', 'github', '--continue'])).stdout.match(/^::error .*/gm);
+  expect([annotations.length, annotations[0]]).toEqual([
+    10,
+    expect.stringContaining('::error file=gulpfile.js,line=2,'),
+  ]);
+  expect(/^::error .*?::(.*)/m.exec((await app.gulp(['long', '--logger', 'github'])).stdout)[1]).toHaveLength(4096);
+});
+
+test("users' text stays text in the summary, which stays within its room", () => {
+  const build = { name: '<img src=x> *a*', milliseconds: 1, failures: [{ title: '# [x](y)', text: '```\n## out' }] };
+  const rows = Array(300).fill({ name: 'a|b\n`c`', status: 'passed', start: 0, end: 1 });
+  const summary = stepSummary(build, rows, 1e6);
+  for (const part of [
+    '&lt;img src=x&gt; \\*a\\*',
+    '### \\# \\[x\\]\\(y\\)',
+    '````text\n```\n## out\n````',
+    '| a\\|b \\`c\\` |',
+    '100 faster tasks',
+  ])
+    expect(summary).toContain(part);
+  expect(Buffer.byteLength(stepSummary(build, rows, 1000))).toBeLessThanOrEqual(1000);
+});
+
+test("GitLab gets sections, and the failed task's is not collapsed", async () => {
+  const app = project(
+    BUILD.replace('async function other()', `Object.assign(async function ()`).replace(
+      `'other'); })`,
+      `'other'); }, { displayName: 'css/ü x' }))`,
+    ),
+  );
+  const { stdout } = await app.gulp(['--logger', 'ci'], env({ GITLAB_CI: 'true' }));
+  const sections = [
+    ...stdout.matchAll(
+      /^\x1b\[0Ksection_start:\d{10}:([\w.-]+)(\[collapsed=true\])?\r\x1b\[0K(.*)\n([^]*?)\x1b\[0Ksection_end:\d{10}:\1\r\x1b\[0K\n/gm,
+    ),
+  ];
+  expect(
+    sections.map(([, , collapsed, title, body]) => [Boolean(collapsed), title.replace(/ \(.*/, ''), body]),
+  ).toEqual([
+    [true, 'css/ü x', '  [css/ü x] other\n'],
+    [false, 'fine', '     [fine] fine 1\n     [fine] fine 2\n'],
+    [false, 'broken', '   [broken] about to fail\n'],
+  ]);
+});
+
+test('Azure gets groups and an issue', async () => {
+  const { stdout } = await project(BUILD).gulp(['--logger', 'ci'], env({ TF_BUILD: 'True' }));
+  expect(steady(stdout)).toContain('##[group]other (T)\n    [other] other\n##[endgroup]\n');
+  expect(occurrences(stdout, '##[group]')).toBe(occurrences(stdout, '##[endgroup]'));
+  expect(stdout).toContain(
+    `##vso[task.logissue type=error;sourcepath=src/a,b.js;linenumber=7;]Task "broken" failed: src/a,b.js:7: 50%AZP25 bad%3B [x%5D%0Ait's ***%0A(in plugin "lint")\n`,
+  );
+});
+
+test('TeamCity gets a block and a flow for each task, and a problem for each failure', async () => {
+  const { stdout } = await project(BUILD).gulp(['--logger', 'ci'], env({ TEAMCITY_VERSION: '2025.1' }));
+  const [, flow] = /blockOpened name='fine' flowId='(.*?)'/.exec(stdout);
+  expect(
+    stdout
+      .split('\n')
+      .filter((line) => line.includes(`'${flow}'`))
+      .map((line) => line.replace(` flowId='${flow}'`, '')),
+  ).toEqual(
+    [
+      'flowStarted',
+      "blockOpened name='fine'",
+      "message text='fine 1' status='NORMAL'",
+      "message text='fine 2' status='WARNING'",
+      "blockClosed name='fine'",
+      'flowFinished',
+    ].map((body) => `##teamcity[${body}]`),
+  );
+  expect(new Set(stdout.match(/flowId='.*?'/g)).size).toBe(4);
+  expect(stdout.match(/##teamcity\[buildProblem.*/g)).toEqual([
+    expect.stringMatching(
+      /description='Task "broken" failed: src\/a,b.js:7: 50% bad; \|\[x\|\]\|nit\|'s \*\*\*\|n.*' identity='\w{1,60}'\]$/,
+    ),
+  ]);
+});
+
+test('elsewhere, Jenkins included, ci is the grouped DefaultLogger', async () => {
+  const { stdout } = await project(BUILD).gulp(
+    ['--logger', 'ci'],
+    env({ JENKINS_URL: 'https://example.com', BUILD_ID: '1' }),
+  );
+  expect(stdout).toMatch(/js\n\ndefault:\n +\[other\] other\n +\[fine\] fine 1\n +\[broken\] about to fail\n$/);
+});
+
+test("each service's reader gets any text back, and finds no delimiter in it", () => {
+  const decode = (text: string, codes: RegExp, percent: string) =>
+    text.replace(codes, decodeURIComponent).replaceAll(percent, '%');
+  fc.assert(
+    fc.property(awkwardText, (text) => {
+      expect(decode(escapeData(text), /%0[AD]/g, '%25')).toBe(text);
+      expect(decode(escapeProperty(text), /%(?:0[AD]|3A|2C)/g, '%25')).toBe(text);
+      expect(decode(escapeAzure(text), /%(?:0[AD]|3B|5D)/g, '%AZP25')).toBe(text);
+      const unescape = (_, hex, letter) =>
+        hex ? String.fromCharCode(parseInt(hex, 16)) : ({ n: '\n', r: '\r' }[letter] ?? letter);
+      expect(escapeTeamCity(text).replace(/\|(?:0x(\w{4})|(.))/g, unescape)).toBe(text);
+      expect(escapeData(text)).not.toMatch(/[\r\n]/);
+      expect(escapeProperty(text)).not.toMatch(/[\r\n:,]/);
+      expect(escapeAzure(text)).not.toMatch(/[\r\n;\]]/);
+      expect(escapeTeamCity(text).replace(/\|./g, '')).not.toMatch(/[\r\n'[\]\u2028]/);
+    }),
+    SEEDED,
+  );
+});
+
+test.each(['github', 'gitlab', 'azure', 'teamcity'])(
+  "a task's name or error is never a command to %s",
+  async (name) => {
+    const evil = 'x\\n::set-env name=a::b\\n##vso[task.complete]##[stop-commands]##teamcity[buildStop]';
+    const app = project(
+      `gulp.task('${evil}', async () => { console.log('hi'); }); exports.default = series('${evil}', (done) => done('${evil}'));`,
+    );
+    const lines = (await app.gulp(['--logger', name])).all.split('\n');
+    // A line that is a command of ours is read as that, and no further.
+    const others = lines.filter(
+      (line) => !/^(?:::group::|::error |##vso\[task.logissue |##teamcity\[(?:block|message|buildProblem))/.test(line),
+    );
+    expect(others.filter((line) => /^\s*::set-env|##vso\[|##\[stop|##teamcity\[buildStop/.test(line))).toEqual([]);
+  },
+);
+
+const COMMANDS = [
+  '::add-mask::hunter2',
+  '::warning file=a.js::careful',
+  '##vso[task.setvariable variable=a]b',
+  "##teamcity[setParameter name='a' value='b']",
+  '\x1b[0Ksection_start:1:own\r\x1b[0KMine',
+];
+const COMMANDING = `exports.a = async () => { for (const line of ${JSON.stringify(COMMANDS)}) console.log(line); console.warn('::std::vector'); await pause(50); };
+  exports.b = async () => console.warn('uses hunter2');`;
+const textLoggers = BUILT_INS.filter(({ writes, name }) => writes === 'text' && name !== 'mail').map(
+  ({ name }) => `--logger ${name} --grouped`,
+);
+
+test.each([...textLoggers, '--quiet', '--log-file out.log --listener default', '--logger gulp'])(
+  "with %s a task's own commands reach the console as printed, a mask before its secret",
+  async (flags) => {
+    const { stdout, all } = await project(COMMANDING).gulp(['a', 'b', ...flags.split(' ')]);
+    expect(stdout.split('\n').filter((line) => COMMANDS.includes(line))).toEqual(COMMANDS);
+    expect(all.indexOf('::add-mask::')).toBeLessThan(all.indexOf('uses '));
+    expect(stdout).not.toMatch(/^::std/m);
+  },
+);

@@ -1,0 +1,80 @@
+import { existsSync, linkSync, lstatSync, readdirSync, symlinkSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { occurrences, project } from '../support/project';
+import { parseXml } from '../support/xml';
+
+const REPORTS = { xml: 'XmlLogger.file', junit: 'JUnitLogger.file', html: 'HtmlLogger.file', json: 'JsonLogger.file' };
+const TALK = `exports.default = async () => { for (let i = 0; i < 5000; i++) console.log('line ' + i + ' of a build that has much to say'); };`;
+
+test.each(Object.entries(REPORTS))(
+  'the %s report replaces the old file as a whole, through a link too',
+  async (name, key) => {
+    const app = project(TALK, { files: { 'out/real': 'old' } });
+    linkSync(app.path('out/real'), app.path('reader'));
+    symlinkSync('real', app.path('out/link'));
+    await app.gulp(['--quiet', '--listener', name, '-D', `${key}=out/link`]);
+    expect([app.read('reader'), lstatSync(app.path('out/link')).isSymbolicLink()]).toEqual(['old', true]);
+    expect(app.read('out/real')).toContain('line 4999');
+    expect([readdirSync(app.path('out')), readdirSync(app.temp)]).toEqual([['link', 'real'], []]);
+  },
+);
+
+test.skipIf(!existsSync('/dev/full')).each(Object.entries(REPORTS))(
+  'a full disk under the %s report is told once, with the file',
+  async (name, key) => {
+    const { status, stderr } = await project(TALK).gulp(['--quiet', '--listener', name, '-D', `${key}=/dev/full`]);
+    expect([status, stderr]).toEqual([
+      0,
+      expect.stringMatching(/^gulp-ant-loggers: Cannot write .*\/dev\/full: ENOSPC.*\n$/),
+    ]);
+  },
+);
+
+test.skipIf(!existsSync('/dev/full'))('lines that a full log file cannot take go to the console', async () => {
+  const { status, stdout, stderr } = await project(TALK).gulp(['-l', '/dev/full']);
+  expect([status, occurrences(stdout, 'line '), occurrences(stderr, '/dev/full: ENOSPC')]).toEqual([0, 5000, 1]);
+});
+
+test('a report that cannot be finished leaves the old one, and no temporary file', async () => {
+  const app = project(TALK, { files: { 'log.xml': 'old' } });
+  const { status, stderr } = await app.shell('ulimit -f 100; $NODE $GULP --quiet --listener xml');
+  expect([status, app.read('log.xml'), readdirSync(app.dir).filter((name) => name.endsWith('.tmp'))]).toEqual([
+    0,
+    'old',
+    [],
+  ]);
+  expect(stderr).toContain(`Cannot write the report ${app.path('log.xml')}: EFBIG`);
+});
+
+test('logs in a folder that the build deletes are there at the end, and whole', async () => {
+  const app = project(
+    `exports.default = async () => { console.log('before'); fs.rmSync('out', { recursive: true }); console.log('after'); };`,
+  );
+  const { stderr } = await app.gulp([
+    '-l',
+    'out/a.log',
+    '--listener',
+    'json',
+    '-D',
+    'JsonLogger.file=out/b',
+    '--listener',
+    'xml',
+    '-D',
+    'XmlLogger.file=out/c',
+  ]);
+  for (const name of ['out/a.log', 'out/b', 'out/c']) expect(app.read(name)).toMatch(/before[^]*after/);
+  expect(stderr).toContain(`${app.path('out/a.log')} was deleted during the build`);
+});
+
+test('a folder that has become a file is told, with the report', async () => {
+  const app = project(`exports.default = async () => fs.writeFileSync('out', '');`);
+  const { status, stderr } = await app.gulp(['--listener', 'xml', '-D', 'XmlLogger.file=out/log.xml']);
+  expect([status, stderr]).toEqual([0, expect.stringContaining(`Cannot write the report ${app.path('out/log.xml')}`)]);
+});
+
+test('without a temporary folder the report is still whole', async () => {
+  const app = project(TALK);
+  const { stderr } = await app.gulp(['--quiet', '--listener', 'xml'], { env: { TMPDIR: app.path('missing') } });
+  expect(occurrences(stderr, 'Cannot spool')).toBe(1);
+  expect(parseXml(app.read('log.xml')).all('message')).toHaveLength(5000);
+});

@@ -1,0 +1,146 @@
+import { readdirSync, utimesSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { patternLayout } from '../../lib/loggers/log4j/layout';
+import { project } from '../support/project';
+
+const TASK = `exports.t = async () => { log.debug('d'); console.log('i %s', '%p \${user.home} %s'); console.warn('w'); };`;
+const LOG4J = ['t', '--listener', 'log4j', '--logger', 'silent'];
+
+const appender = (name: string, kind: string, options: string, pattern = '%c{1} %p %m%n') =>
+  [
+    `=org.apache.log4j.${kind}`,
+    '.layout=org.apache.log4j.PatternLayout',
+    `.layout.ConversionPattern=${pattern}`,
+    ...options.split(' ').map((each) => `.${each}`),
+  ]
+    .map((rest) => `log4j.appender.${name}${rest}\n`)
+    .join('');
+const withConfig = (config: string, source = TASK) => project(source, { files: { 'log4j.properties': config } });
+
+test("the example from Ant's users gives its line, and message text is never expanded", async () => {
+  const app = withConfig(
+    `log4j.rootCategory=debug , F \ndir=logs\n${appender('F', 'FileAppender', 'file=${dir}/${name}.log', '[%6r] %8c{1} : %m%n')}`,
+  );
+  expect((await app.gulp([...LOG4J, '-D', 'name=build'])).stderr).toBe('');
+  const lines = app.read('logs/build.log').split('\n');
+  expect(lines[0]).toBe('[     0]  Project : Build started.');
+  expect(lines.slice(1, -1).map((line) => line.slice(9).trim())).toEqual([
+    ...['Target : Target "t" started.', 't : Task "t" started.', 't : d', 't : i %p ${user.home} %s', 't : w'],
+    ...['t : Task "t" finished.', 'Target : Target "t" finished.', 'Project : Build finished.'],
+  ]);
+});
+
+test('levels are inherited, appenders add up unless told not to, and thresholds hold', async () => {
+  const app = withConfig(`log4j.rootLogger=ERROR, root
+    log4j.logger.org.apache.tools.ant=INFO, ant
+    log4j.logger.org.apache.tools.ant.taskdefs=, tasks
+    log4j.category.org.apache.tools.ant.Target=INHERITED, targets
+    log4j.additivity.org.apache.tools.ant.Target=false
+    ${['root', 'ant', 'targets'].map((name) => appender(name, 'FileAppender', `File=${name} Append=false`, '%c{1}:%p ')).join('')}
+    ${appender('tasks', 'FileAppender', 'File=tasks threshold=warn', '%c{1}:%p ')}`);
+  await app.gulp(LOG4J);
+  await app.gulp(LOG4J);
+  const rest = 'Project:INFOt:INFOt:INFOt:WARNt:INFOProject:INFO';
+  expect(['root', 'ant', 'targets', 'tasks'].map((name) => app.read(name).replaceAll(' ', ''))).toEqual([
+    rest,
+    rest,
+    'Target:INFOTarget:INFO',
+    't:WARNt:WARN',
+  ]);
+});
+
+test('a RollingFileAppender keeps its backups, and a failed build keeps its last lines', async () => {
+  const app = withConfig(
+    `log4j.rootLogger=INFO, R\n${appender('R', 'RollingFileAppender', 'File=out/r.log MaxFileSize=1KB MaxBackupIndex=2', '%m%n')}`,
+    `exports.t = async () => { for (let i = 0; i < 500; i++) console.log('line ' + i); throw 'the end'; };`,
+  );
+  await app.gulp(LOG4J);
+  expect(readdirSync(app.path('out'))).toEqual(['r.log', 'r.log.1', 'r.log.2']);
+  const text = ['r.log.2', 'r.log.1', 'r.log'].map((name) => app.read(`out/${name}`)).join('');
+  const numbers = text.match(/(?<=line )\d+/g).map(Number);
+  expect(numbers).toEqual(numbers.map((_, index) => 500 - numbers.length + index));
+  expect(text).toMatch(/Build finished with error.\nthe end\n$/);
+});
+
+test("a DailyRollingFileAppender gives an earlier day's file its date", async () => {
+  const app = withConfig(
+    `log4j.rootLogger=WARN, D\n${appender('D', 'DailyRollingFileAppender', "File=d.log DatePattern='.'yyyy-MM-dd")}`,
+  );
+  app.write('d.log', 'earlier\n');
+  utimesSync(app.path('d.log'), new Date('2020-02-03T12:00Z'), new Date('2020-02-03T12:00Z'));
+  await app.gulp(LOG4J);
+  expect([app.read('d.log.2020-02-03'), app.read('d.log')]).toEqual(['earlier\n', 't WARN w\n']);
+});
+
+test('whatever is not supported is named, and the rest works', async () => {
+  const app = withConfig(`log4j.rootLogger=INFOO, S, F, X, nowhere
+    log4j.rootloger=INFO
+    log4j.appender.S=org.apache.log4j.net.SyslogAppender
+    log4j.appender.X=org.apache.log4j.ConsoleAppender
+    log4j.appender.X.layout=org.apache.log4j.xml.XMLLayout
+    ${appender('F', 'FileAppender', 'File=f${unset}.log filter.1=x', '%L %m%n')}`);
+  const { status, stdout, stderr } = await app.gulp(LOG4J);
+  for (const part of [
+    'SyslogAppender is not supported',
+    'XMLLayout is not supported',
+    '"%L" is not supported',
+    'F.filter.1',
+    '"nowhere"',
+    '${unset}',
+    'Did you mean "INFO"?',
+    'Did you mean "log4j.rootLogger"?',
+  ]) {
+    expect(stderr).toContain(part);
+  }
+  expect([status, app.read('f.log').split('\n')[0], stdout.includes('INFO - Build started.\n')]).toEqual([
+    0,
+    '? Build started.',
+    true,
+  ]);
+});
+
+test.each([
+  [[], 'log4j.properties, and the project has not configured log4js'],
+  [['-D', 'log4j.configuration=file:gone.properties'], 'gone.properties: there is no such file'],
+])('a missing file is named, and the build runs: %j', async (flags, message) => {
+  expect(await project(TASK).gulp([...LOG4J, ...flags])).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining(message),
+  });
+});
+
+const OWN = `const log4js = require('log4js'), layout = { type: 'pattern', pattern: '%p %c{1} %m' };
+  log4js.configure({ appenders: { file: { type: 'file', filename: 'own.log', layout }, console: { type: 'console', layout } }, categories: { default: { appenders: ['file', 'console'], level: 'info' } } });`;
+
+test("a project's own log4js can be used, and a failed build's last lines reach its file", async () => {
+  const app = project(`${OWN} exports.t = async () => { console.log('100%s'); throw 'the end'; };`);
+  const { stdout } = await app.gulp(LOG4J);
+  expect(app.read('own.log')).toMatch(
+    /^INFO Project Build started.\n[^]*INFO t 100%s\n[^]*ERROR Project Build finished with error.\nthe end\n$/,
+  );
+  expect(stdout.match(/INFO t 100%s/g)).toHaveLength(1);
+});
+
+test("a log4j.properties leaves the project's own log4js as it is", async () => {
+  const app = withConfig(
+    `log4j.rootLogger=INFO, F\n${appender('F', 'FileAppender', 'File=f.log')}`,
+    `${OWN} exports.t = async () => log4js.getLogger('mine').info('own');`,
+  );
+  await app.gulp(LOG4J);
+  expect([app.read('own.log'), app.read('f.log').includes('Build finished.')]).toEqual(['INFO mine own\n', true]);
+});
+
+test.each([
+  ['%-6p|%6p|%.2p|%3.3m|%%|%t|%x', 'INFO  |  INFO|FO|llo|%|main|'],
+  ['%c|%c{2}|%c{9}|%m{x}', 'a.b.c|b.c|a.b.c|hello{x}'],
+  ['%d|%d{ABSOLUTE}|%d{DATE}|%d{HH:mm}', '2026-03-04 05:06:07,008|05:06:07,008|04 Mar 2026 05:06:07,008|05:06'],
+])('the pattern %s gives what Log4j gives', (pattern, line) => {
+  const entry = {
+    category: 'a.b.c',
+    level: 'INFO',
+    message: 'hello',
+    time: new Date(2026, 2, 4, 5, 6, 7, 8).getTime(),
+    elapsed: 0,
+  };
+  expect(patternLayout(pattern, expect.unreachable)(entry)).toBe(line);
+});

@@ -1,0 +1,214 @@
+import { createServer } from 'node:net';
+import { generate } from 'selfsigned';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { encode } from '../../lib/loggers/mail/charset';
+import { mailServer } from '../support/mail';
+import { MAJORS, project } from '../support/project';
+import { defines, mailProperties } from '../support/smtp';
+
+const TASKS = `exports.good = async () => console.log('\\x1b[32m<b>Grüße</b>\\x1b[0m & more'); exports.bad = async () => { throw new Error('broken'); };`;
+const FAILED = 'MailLogger failed to send e-mail!\n';
+const named = (values) =>
+  Object.fromEntries(Object.entries(values).map(([key, value]) => [`MailLogger.${key}`, value]));
+
+const altNames = [{ type: 7, ip: '127.0.0.1' }];
+const { private: key, cert } = generate([{ name: 'commonName', value: 'test' }], {
+  keySize: 2048,
+  algorithm: 'sha256',
+  extensions: [{ name: 'subjectAltName', altNames }],
+});
+const onAuth = ({ username, password }, _session, done) =>
+  password === 'sesame ' ? done(null, { user: username }) : done(new Error('Wrong password'));
+
+async function send(settings = {}, serverOptions = {}, { task = 'good', source = TASKS, trusted = false } = {}) {
+  const server = await mailServer({ key, cert, onAuth, ...serverOptions });
+  const app = project(source, { files: { 'ca.pem': cert } });
+  const env = trusted ? { NODE_EXTRA_CA_CERTS: app.path('ca.pem') } : {};
+  const result = await app.gulp([task, '--logger', 'mail', ...server.flags(named(settings))], { env });
+  return { ...result, mails: server.mails, mail: server.mails[0] };
+}
+
+describe.each(MAJORS)('on gulp %i', (major) => {
+  test('the failure mail arrives, and no task runs on while it is sent', async () => {
+    const server = await mailServer({ onConnect: (_session, done) => setTimeout(done, 600) });
+    const app = project(
+      `${TASKS} exports.deploy = async () => { await pause(100); fs.writeFileSync('deployed', ''); };`,
+      { major },
+    );
+    const { status, stderr } = await app.gulp(['deploy', 'bad', '--logger', 'mail', ...server.flags()]);
+    expect([status, app.exists('deployed')]).toEqual([1, false]);
+    expect(server.mails).toMatchObject([
+      { subject: 'Build Failure', recipients: ['red@example.com'], text: expect.stringContaining(stderr) },
+    ]);
+  });
+});
+
+test('as a listener it prints nothing, and mails the text of DefaultLogger without colours', async () => {
+  const server = await mailServer();
+  const { stdout } = await project(TASKS).gulp(['good', '--logger', 'color', '--listener', 'mail', ...server.flags()]);
+  expect(stdout.match(/BUILD/g)).toHaveLength(1);
+  expect(server.mails[0].text).toMatch(/^\ngood:\n {5}\[good\] <b>Grüße<\/b> & more\n\nBUILD SUCCESSFUL\n/);
+});
+
+test('addresses, the subject and a fixed body are as set', async () => {
+  const { mail } = await send({
+    'success.to': 'a@example.com, "B, Team" <b@example.com>',
+    'success.cc': 'c@example.com',
+    'success.bcc': 'd@example.com',
+    replyto: 'e@example.com,f@example.com',
+    'success.subject': 'Grün ✅',
+    'success.body': 'All is well.',
+  });
+  expect(mail.recipients).toEqual(['a', 'b', 'c', 'd'].map((name) => `${name}@example.com`));
+  expect([mail.subject, mail.text.trim(), mail.replyTo.value.length, mail.cc.text]).toEqual([
+    'Grün ✅',
+    'All is well.',
+    2,
+    'c@example.com',
+  ]);
+  expect(mail.raw).not.toMatch(/\bd@example.com/);
+});
+
+test('notify=false sends nothing, and then needs no recipient', async () => {
+  expect(await send({ 'success.notify': 'no', 'success.to': '' })).toMatchObject({ mails: [], stderr: '' });
+});
+
+test('MailLogger.properties.file overrides all else, and its password is masked', async () => {
+  const server = await mailServer();
+  const files = {
+    'mail.properties': 'MailLogger.success.subject=${ant.project.name} ${env.RUN} ${who}\nMailLogger.password=Grüße',
+  };
+  const flags = server.flags({
+    ...named({ 'properties.file': 'mail.properties', 'success.subject': 'weaker' }),
+    who: 'me',
+  });
+  await project(TASKS, { files }).gulp(['good', '--logger', 'mail', ...flags], { env: { RUN: '7' } });
+  expect(server.mails).toMatchObject([{ subject: 'app 7 me', text: expect.stringContaining('<b>***</b>') }]);
+});
+
+test.each([
+  ['stays plain, though STARTTLS is offered with a certificate that nobody trusts', {}, {}, false, { secure: false }],
+  ['upgrades with starttls.enable', { 'starttls.enable': 'on' }, {}, true, { secure: true }],
+  [
+    'stays plain with starttls.enable where it is not offered',
+    { 'starttls.enable': 'on' },
+    { hideSTARTTLS: true },
+    false,
+    { secure: false },
+  ],
+  ['upgrades before it logs in', { user: 'ant', password: 'sesame ' }, {}, true, { secure: true, user: 'ant' }],
+  [
+    'speaks TLS from the first byte with ssl',
+    { ssl: 'Yes', user: 'ant', password: 'sesame ' },
+    { secure: true },
+    true,
+    { secure: true, user: 'ant' },
+  ],
+  [
+    'takes any certificate if told to',
+    { ssl: 'true', 'tls.checkserveridentity': 'off' },
+    { secure: true },
+    false,
+    { secure: true },
+  ],
+])('the connection %s', async (_, settings, serverOptions, trusted, expected) => {
+  expect(await send(settings, serverOptions, { trusted })).toMatchObject({ stderr: '', mails: [expected] });
+});
+
+const rejecting = {
+  onRcptTo: ({ address }, _session, done) => done(address === 'gone@example.com' ? new Error('No such user') : null),
+};
+
+test.each([
+  ['has a bad certificate', { ssl: 'on' }, { secure: true }, /self.signed certificate/, 0],
+  [
+    'cannot do the STARTTLS that is required',
+    { 'starttls.require': 'on' },
+    { disabledCommands: ['STARTTLS'] },
+    /STARTTLS/,
+    0,
+  ],
+  [
+    'refuses the password',
+    { user: 'ant', password: 'wrong-one', 'tls.checkserveridentity': 'no' },
+    {},
+    /Wrong password/,
+    0,
+  ],
+  ['rejects the recipient', { 'success.to': 'gone@example.com' }, rejecting, /No such user/, 0],
+  ['rejects one recipient of two', { 'success.cc': 'gone@example.com' }, rejecting, /rejected gone@example.com/, 1],
+])('a server that %s is reported, and the exit status stays', async (_, settings, serverOptions, cause, delivered) => {
+  const { status, stderr, mails } = await send(settings, serverOptions);
+  expect([status, stderr.slice(0, FAILED.length), mails.length]).toEqual([0, FAILED, delivered]);
+  expect(stderr).toMatch(cause);
+});
+
+test.each([
+  ['refuses to talk', (socket) => socket.end('554 Go away\r\n'), /554 Go away/],
+  ['drops the line', (socket) => socket.once('data', () => socket.destroy()).write('220 Hello\r\n'), /closed|reset/i],
+  ['says nothing', () => {}, /timed out after 3 s \(MailLogger.timeout\)/],
+])('a server that %s is reported within the timeout', async (_, behave, cause) => {
+  const server = createServer((socket) => behave(socket.on('error', () => {})));
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => void server.close());
+  const flags = defines({ ...mailProperties(server.address().port), 'MailLogger.timeout': 3 });
+  const { status, stderr } = await project(TASKS).gulp(['bad', '--logger', 'mail', ...flags]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining(FAILED)]);
+  expect(stderr.split(FAILED)[1]).toMatch(cause);
+});
+
+test('a missing property is reported when the build starts, and the build runs', async () => {
+  const { status, stderr, mails } = await send(
+    { from: '' },
+    {},
+    { task: 'default', source: `exports.default = async () => console.error('running');` },
+  );
+  expect([status, mails]).toEqual([0, []]);
+  expect(stderr).toMatch(
+    /^gulp-ant-loggers: MailLogger: Missing required parameter: MailLogger.from\..*\n.*running\nMailLogger failed to send e-mail!/,
+  );
+});
+
+test('a line end in a subject or an address adds no header and no recipient', async () => {
+  const { mail } = await send({ 'success.subject': 'Done\r\nBcc: thief@example.com' });
+  expect([mail.subject, mail.recipients]).toEqual(['Done Bcc: thief@example.com', ['green@example.com']]);
+  const refused = await send({ 'success.to': 'a@example.com\r\nBcc: thief@example.com' });
+  expect([refused.mails, refused.stderr]).toEqual([
+    [],
+    expect.stringContaining('MailLogger.success.to (from the command line) holds a line end'),
+  ]);
+});
+
+test('with text/html the log is escaped, in the charset that is asked for', async () => {
+  const { mail } = await send({ mimeType: 'text/html', charset: 'ISO-8859-1' });
+  expect(mail.raw).toContain('Content-Type: text/html; charset=ISO-8859-1');
+  expect(mail.html).toContain('[good] &lt;b&gt;Grüße&lt;/b&gt; &amp; more');
+});
+
+test.each([
+  ['é€', 'ISO-8859-15', 'e9a4', 'ISO-8859-15'],
+  ['日a', 'Shift_JIS', '93fa61', 'Shift_JIS'],
+  ['€', 'ISO-8859-1', 'e282ac', 'UTF-8'],
+  ['é', 'US-ASCII', 'c3a9', 'UTF-8'],
+  ['é', 'no-such', 'c3a9', 'UTF-8'],
+])('%s in %s loses no character', (text, wanted, hex, charset) => {
+  expect(encode(text, wanted)).toEqual({ bytes: Buffer.from(hex, 'hex'), charset });
+});
+
+test('a log over 5 MB is mailed as its start and its end, with what was cut', async () => {
+  const source = `configure({ logFile: 'out.log' }); exports.big = async () => { for (let i = 0; i < 8000; i++) console.log(i + 'é'.repeat(500)); throw new Error('the end'); };`;
+  const { text } = (await send({}, {}, { task: 'big', source })).mail;
+  const cut = Number(/^\[\.\.\. ([\d,]+) lines \([\d,]+ bytes\) cut here/m.exec(text)[1].replace(',', ''));
+  expect(Buffer.byteLength(text)).toBeLessThanOrEqual(5 * 1024 * 1024);
+  expect(text.match(/\[big\] \d+é{500}\n/g).length + cut).toBe(8000);
+  expect(text).toMatch(/^\nbig:\n +\[big\] 0é[^]*7999é+\n\nBUILD FAILED\nError: the end/);
+});
+
+test('the HTML report can be attached', async () => {
+  const { mail } = await send({ attachHtml: 'true' }, {}, { task: 'bad' });
+  expect(mail.text).toContain('BUILD FAILED');
+  expect(mail.attachments.map(({ filename, contentType }) => [filename, contentType])).toEqual([
+    ['log.html', 'text/html'],
+  ]);
+  expect(String(mail.attachments[0].content)).toMatch(/<h1>BUILD FAILED[^]*Error: broken[^]*<\/html>/);
+});
