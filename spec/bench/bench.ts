@@ -1,0 +1,184 @@
+// Paired whole-process runs. Prints the tables of docs/performance.md.
+// Usage: npm run bench [-- --pairs N] [-- --only WORD]
+import { spawnSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { cpus, tmpdir, totalmem } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { cleanEnv, launch } from '../support/process';
+import { defines, listen } from '../support/smtp';
+
+const { values: options } = parseArgs({
+  options: { pairs: { type: 'string', default: '21' }, only: { type: 'string', default: '' } },
+});
+const PAIRS = Number(options.pairs);
+const LONG_PAIRS = Math.min(PAIRS, 3);
+const root = resolve(__dirname, '../..');
+const dir = fs.mkdtempSync(join(tmpdir(), 'bench-'));
+const GULP = `"${process.execPath}" node_modules/gulp/bin/gulp.js`;
+
+function prepare() {
+  fs.cpSync(join(__dirname, 'gulpfile.js'), join(dir, 'gulpfile.js'));
+  fs.mkdirSync(join(dir, 'node_modules'));
+  fs.symlinkSync(root, join(dir, 'node_modules/gulp-ant-loggers'));
+  fs.symlinkSync(join(root, 'node_modules/gulp'), join(dir, 'node_modules/gulp'));
+  for (let index = 0; index < 2000; index++) {
+    fs.mkdirSync(join(dir, `src/${index % 20}`), { recursive: true });
+    fs.writeFileSync(join(dir, `src/${index % 20}/${index}.txt`), `file ${index}\n`.repeat(20));
+  }
+  const exec =
+    '<exec executable="seq"><arg line="-f \'line %.0f of the output of a talkative child\' 1000000"/></exec>';
+  fs.writeFileSync(join(dir, 'build.xml'), `<project default="child"><target name="child">${exec}</target></project>`);
+}
+
+async function seconds(script: string, env = {}) {
+  // Emptying the last run's files would otherwise count towards this one.
+  for (const name of fs.readdirSync(dir))
+    if (/^(?:out|log|junit)\b/.test(name)) fs.rmSync(join(dir, name), { recursive: true });
+  const start = performance.now();
+  const { status, all } = await launch('bash', ['--norc', '-o', 'pipefail', '-c', script], {
+    cwd: dir,
+    env: cleanEnv(env),
+  }).done;
+  if (status !== 0 || all !== '') throw new Error(`${script} ended with status ${status}:\n${all}`);
+  return (performance.now() - start) / 1000;
+}
+
+const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+const quartile = (values: number[], which: number) =>
+  values.toSorted((a, b) => a - b)[Math.round(((values.length - 1) * which) / 4)];
+
+/** Runs the two in turns, and changes which goes first, so that a drift of the machine hits both alike. */
+async function paired<T>(pairs: number, first: () => Promise<T>, second: () => Promise<T>) {
+  const results: [T, T][] = [];
+  for (let index = 0; index < pairs; index++) {
+    results.push(index % 2 ? [await first(), await second()] : ([await second(), await first()].reverse() as [T, T]));
+  }
+  return results;
+}
+
+const row = (...cells: string[]) => console.log(`| ${cells.join(' | ')} |`);
+const verdict = (isMet: boolean) => (isMet ? 'yes' : '**no**');
+
+async function timeRow(
+  work: string,
+  beside: string,
+  target: number,
+  pairs: number,
+  ours: () => Promise<number>,
+  theirs: () => Promise<number>,
+) {
+  if (!work.includes(options.only)) return;
+  if (pairs === PAIRS) await paired(1, ours, theirs);
+  const results = await paired(pairs, ours, theirs);
+  const ratios = results.map(([a, b]) => a / b);
+  const times = [0, 1].map((side) => `${median(results.map((pair) => pair[side])).toFixed(2)} s`);
+  const spread = `${quartile(ratios, 1).toFixed(2)}–${quartile(ratios, 3).toFixed(2)}`;
+  row(
+    work,
+    times[0],
+    `${beside}, ${times[1]}`,
+    `**${median(ratios).toFixed(2)}×**`,
+    spread,
+    `${target.toFixed(2)}×`,
+    verdict(median(ratios) <= target),
+  );
+}
+
+async function times() {
+  row('Work', 'This package', 'Beside', 'Median ratio', 'Quartiles', 'Target', 'Met');
+  console.log('|---|--:|--:|--:|--:|--:|---|');
+  const besidePlain = (work: string, rest: string, target: number) =>
+    timeRow(
+      work,
+      'plain gulp',
+      target,
+      PAIRS,
+      () => seconds(`${GULP} ${rest}`),
+      () => seconds(`${GULP} ${rest}`, { PLAIN: '1' }),
+    );
+  await besidePlain('Empty build', 'empty > out.log', 1.05);
+  await besidePlain('200,000 `console.log` lines, to a file', 'lines > out.log', 0.85);
+  await besidePlain('200,000 `console.log` lines, through `cat`', 'lines | cat > out.log', 1);
+  await besidePlain('2,000 files through `src`, a transform and `dest`', 'files > out.log', 1.05);
+  await besidePlain('1,000 short tasks', 'tasks > out.log', 1.05);
+  await besidePlain('1,000,000 awaits', 'awaits > out.log', 1.05);
+
+  const work = '1,000,000 lines from a child into XmlLogger';
+  if (spawnSync('ant', ['-version']).status !== 0)
+    return row(work, '', 'Ant is not installed, so this was not measured', '', '', '0.25×', '');
+  const ours = () => seconds(`${GULP} child --logger xml > out.log`, { COUNT: '1000000' });
+  await timeRow(work, 'Ant', 0.25, LONG_PAIRS, ours, () =>
+    seconds('ant -logger org.apache.tools.ant.XmlLogger > out.log'),
+  );
+}
+
+async function memory() {
+  const server = await listen({ onData: (stream, _session, done) => stream.on('end', done).resume() });
+  console.log('');
+  row(
+    'Lines from a child into',
+    'Peak at 300,000',
+    'Peak at 3,000,000',
+    'Peak ratio',
+    'Time at 3,000,000',
+    'Time ratio',
+    'Met',
+  );
+  console.log('|---|--:|--:|--:|--:|--:|---|');
+  for (const name of ['xml', 'mail', 'junit', 'html', 'json', '--grouped'].filter((each) =>
+    each.includes(options.only),
+  )) {
+    const args =
+      name === '--grouped' ? 'held --grouped' : `child --listener ${name} ${defines(server.properties).join(' ')}`;
+    const measure = (count: number) => async () => ({
+      time: await seconds(`${GULP} ${args} > out.log`, { COUNT: String(count), PEAK: 'out.peak' }),
+      peak: Number(fs.readFileSync(join(dir, 'out.peak'), 'utf8')) / 1024,
+    });
+    const results = await paired(LONG_PAIRS, measure(300_000), measure(3_000_000));
+    const [small, large] = [0, 1].map((side) => median(results.map((pair) => pair[side].peak)));
+    const [peak, time] = ['peak', 'time'].map((field) => median(results.map(([a, b]) => b[field] / a[field])));
+    const took = `${median(results.map(([, b]) => b.time)).toFixed(1)} s`;
+    row(
+      `\`${name}\``,
+      `${small.toFixed(0)} MiB`,
+      `${large.toFixed(0)} MiB`,
+      `${peak.toFixed(2)}×`,
+      took,
+      `${time.toFixed(1)}×`,
+      verdict(large <= 150 && peak <= 1.3 && time <= 11),
+    );
+  }
+  await server.close();
+}
+
+async function rebuilds() {
+  if (!'rebuilds'.includes(options.only)) return;
+  await seconds(
+    `"${process.execPath}" --expose-gc node_modules/gulp/bin/gulp.js rebuilds --listener xml --listener junit --listener html --listener json > out.log`,
+  );
+  const [early, late] = fs
+    .readFileSync(join(dir, 'out.heap'), 'utf8')
+    .trim()
+    .split('\n')
+    .map((bytes) => (Number(bytes) / 1024 ** 2).toFixed(1));
+  console.log(
+    `\nUnder a watcher, with four reports, the live heap is ${early} MiB after 100 rebuilds and ${late} MiB after 1,000.`,
+  );
+}
+
+async function main() {
+  const gulp = JSON.parse(fs.readFileSync(join(root, 'node_modules/gulp/package.json'), 'utf8')).version;
+  const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 1024 ** 3)} GiB, ${process.platform}`;
+  console.log(`Node ${process.versions.node}, gulp ${gulp}; ${machine}.\n`);
+  try {
+    prepare();
+    await times();
+    await memory();
+    await rebuilds();
+  } finally {
+    fs.rmSync(dir, { recursive: true });
+  }
+}
+
+void main();

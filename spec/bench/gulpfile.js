@@ -1,0 +1,71 @@
+// The work that the benchmark measures. PLAIN leaves this package out, and PEAK names a file for the peak memory.
+if (!process.env.PLAIN) require('gulp-ant-loggers');
+
+const { spawn } = require('node:child_process');
+const { appendFileSync, writeFileSync } = require('node:fs');
+const { Transform } = require('node:stream');
+const { dest, parallel, series, src, watch } = require('gulp');
+
+// The last call of a process that exits, after the reports have been written.
+const { reallyExit } = process;
+if (process.env.PEAK) {
+  process.once('beforeExit', () => process.exit());
+  process.reallyExit = (status) => {
+    writeFileSync(process.env.PEAK, String(process.resourceUsage().maxRSS));
+    reallyExit(status);
+  };
+}
+
+exports.empty = async () => {};
+
+exports.lines = async () => {
+  for (let index = 0; index < 200_000; index++) console.log(`line ${index} of the output of a talkative build`);
+};
+
+exports.files = () => {
+  const shout = (file, _encoding, done) =>
+    done(null, Object.assign(file, { contents: Buffer.from(String(file.contents).toUpperCase()) }));
+  return src('src/**/*.txt')
+    .pipe(new Transform({ objectMode: true, transform: shout }))
+    .pipe(dest('out'));
+};
+
+exports.tasks = series(
+  Array.from({ length: 1000 }, (_, index) => Object.assign(async () => {}, { displayName: `task${index}` })),
+);
+
+exports.awaits = async () => {
+  for (let index = 0; index < 1_000_000; index++) await index;
+};
+
+const print = (count) =>
+  spawn('seq', ['-f', 'line %.0f of the output of a talkative child', count], { stdio: 'inherit' });
+
+exports.child = () => print(process.env.COUNT);
+
+// With a second task running all the while, --grouped has to hold every line.
+exports.held = (done) => {
+  let release;
+  parallel(
+    function company(callback) {
+      release = callback;
+    },
+    function talker() {
+      return print(process.env.COUNT).on('close', () => setImmediate(release));
+    },
+  )(done);
+};
+
+exports.rebuilds = (done) => {
+  let count = 0;
+  const watcher = watch('gulpfile.js', { delay: 0 }, async function rebuild() {
+    for (let index = 0; index < 100; index++) console.log(`line ${index} of rebuild ${count}`);
+    if (++count === 100 || count === 1000) {
+      globalThis.gc();
+      appendFileSync('out.heap', `${process.memoryUsage().heapUsed}\n`);
+    }
+    setTimeout(() => (count < 1000 ? watcher.emit('change') : watcher.close()));
+  });
+  watcher.on('ready', () => watcher.emit('change'));
+  done();
+};
