@@ -5,6 +5,8 @@ const GITHUB =
 const GITHUB_RESUME = /^\s*::[^\s:]+::\s*$/;
 const ANYWHERE = /##(?:vso\[|teamcity\[|\[[a-z-]+[ \]])/;
 const GITLAB = /section_(?:start|end):\d+:/;
+// What all of them have, and few other lines do.
+const HINT = /::|##|section_/;
 
 /** Whether a line is a marker of GitLab's, in which a carriage return is syntax and not a progress bar. */
 export function isGitLabMarker(line: string): boolean {
@@ -13,8 +15,7 @@ export function isGitLabMarker(line: string): boolean {
 
 /** Whether a line is meant for a CI service, and must reach the console exactly as it was printed. */
 export function isCiCommand(line: string): boolean {
-  if (line.includes('::') && (GITHUB.test(line) || GITHUB_RESUME.test(line))) return true;
-  return (line.includes('##') && ANYWHERE.test(line)) || (line.includes('section_') && isGitLabMarker(line));
+  return HINT.test(line) && [GITHUB, GITHUB_RESUME, ANYWHERE, GITLAB].some((form) => form.test(line));
 }
 
 const MASK =
@@ -22,6 +23,6 @@ const MASK =
 
 /** The secret that a line asks a CI service to hide. */
 export function declaredSecret(line: string): string | undefined {
-  const match = line.includes('::') || line.includes('##') ? MASK.exec(line) : null;
+  const match = MASK.exec(line);
   return match ? (match[1] ?? match[2]) : undefined;
 }

@@ -1,25 +1,31 @@
 import type { BuildEvent, EventHandler, EventName } from './events';
 import { messageOf } from './problems';
 
-/** Runs a listener's code so that a throw or a rejection is reported, the first time, and goes no further. */
-export type Guard = (action: () => unknown) => void;
+/** Keeps one listener's faults from going any further, and reports the first of them. */
+export class Guard {
+  private hasReported = false;
 
-export function createGuard(listenerName: string, warn: (text: string) => void): Guard {
-  let reported = false;
-  const report = (error: unknown): void => {
-    if (reported) return;
-    reported = true;
-    const detail = error instanceof Error ? (error.stack?.split('\n    at ', 2).join('\n    at ') ?? '') : '';
-    warn(`The listener ${listenerName} failed, and the build goes on: ${detail || messageOf(error)}`);
-  };
-  return (action) => {
+  constructor(
+    private readonly listenerName: string,
+    private readonly warn: (text: string) => void,
+  ) {}
+
+  /** Catches a throw, and a rejection of the promise that `action` may return. */
+  run(action: () => unknown): void {
     try {
       const result = action();
-      if (result instanceof Promise) result.catch(report);
+      if (result instanceof Promise) result.catch((error) => this.report(error));
     } catch (error) {
-      report(error);
+      this.report(error);
     }
-  };
+  }
+
+  report(error: unknown): void {
+    if (this.hasReported) return;
+    this.hasReported = true;
+    const detail = error instanceof Error ? error.stack?.split('\n    at ', 2).join('\n    at ') : undefined;
+    this.warn(`The listener ${this.listenerName} failed, and the build goes on: ${detail ?? messageOf(error)}`);
+  }
 }
 
 /** Hands each event to every listener in turn. */
@@ -31,6 +37,12 @@ export class Dispatcher {
   }
 
   fire(name: EventName, event: BuildEvent): void {
-    for (const { handle, guard } of this.listeners) guard(() => handle(name, event));
+    for (const { handle, guard } of this.listeners) {
+      try {
+        handle(name, event);
+      } catch (error) {
+        guard.report(error);
+      }
+    }
   }
 }

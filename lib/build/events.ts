@@ -58,6 +58,8 @@ export interface BuildEvent {
   readonly task?: Task;
   readonly message?: string;
   readonly priority?: Priority;
+  /** On a message that a task printed for the CI service, such as `::add-mask::`. It works only if printed as it is. */
+  readonly isCommand?: boolean;
   /** On the finish of something that failed: the error of its first failure. */
   readonly error?: Error;
   /** On the finish of something that failed: all of its failures. */
@@ -122,6 +124,8 @@ export type EventName = (typeof EVENT_NAMES)[number];
 export type EventHandler = (name: EventName, event: BuildEvent) => void;
 
 export function notify(listener: BuildListener, name: EventName, event: BuildEvent): unknown {
+  // Spelled out for the one event that comes by the million: a call by a variable name is slow.
+  if (name === 'messageLogged') return listener.messageLogged?.(event as MessageEvent);
   return (listener as Partial<Record<EventName, (event: BuildEvent) => unknown>>)[name]?.(event);
 }
 

@@ -4,13 +4,18 @@ import { type Priority, rank } from '../build/priority';
 import { stripEscapes, wholeCharacters } from '../build/text';
 
 /** A longer line is split, so that output without line ends is not held without bound. In UTF-16 code units. */
-export const LONGEST_LINE = 8 * 1024 * 1024;
+const LONGEST_LINE = 8 * 1024 * 1024;
 
 // A carriage return, or the escape code that spinners use for one.
 const REWIND = /\r|\x1b\[[01]?G/;
 
 function hasRewind(text: string): boolean {
   return text.includes('\r') || (text.includes('\x1b') && REWIND.test(text));
+}
+
+/** Whether a text would come out of a splitter as the one line that it is. */
+export function isPlainLine(text: string): boolean {
+  return text.length <= LONGEST_LINE && !/[\n\r\x1b]/.test(text);
 }
 
 /** What a line that redraws itself showed last. This also drops the CR of a CRLF. */
@@ -30,6 +35,10 @@ export class LineSplitter {
     private readonly emit: (line: string, priority: Priority) => void,
     private readonly longest = LONGEST_LINE,
   ) {}
+
+  get isInMidLine(): boolean {
+    return this.partial !== '';
+  }
 
   /** The line so far, as a terminal would show it. */
   get unfinished(): string {

@@ -21,6 +21,8 @@ export interface ChildSink {
 /** Where captured output goes. It is called in the asynchronous context of the code that wrote or spawned. */
 export interface Sink {
   write(chunk: Chunk): void;
+  /** The same as writing `line` and a line end, for a line that has no line end or escape code in it. */
+  writeLine(stream: StreamName, priority: Priority, line: string): void;
   /** Returns nothing if a child that starts now is to keep the real stream. */
   openChild(stream: StreamName): ChildSink | undefined;
 }

@@ -1,6 +1,7 @@
 import { format } from 'node:util';
 import type { Priority } from '../build/priority';
 import { callers } from './callers';
+import { isPlainLine } from './lines';
 import { patch, type Undo, undoAll } from './patch';
 import { defaultPriority, type Sink, type StreamName } from './sink';
 
@@ -61,7 +62,9 @@ export function captureStreams(sink: Sink): Undo {
         // Skipping the stream is what makes a line cheaper than under plain gulp. It is done only where nobody can tell.
         if (isNodes && isColourless && groupDepth === 0 && real.write === plainWrite && real.writableLength === 0) {
           announced = undefined;
-          return sink.write({ stream, priority, data: `${format(...args)}\n` });
+          const text = args.length === 1 && typeof args[0] === 'string' ? args[0] : format(...args);
+          if (isPlainLine(text)) return sink.writeLine(stream, priority, text);
+          return sink.write({ stream, priority, data: `${text}\n` });
         }
         announced = priority;
         try {

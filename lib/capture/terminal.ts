@@ -10,6 +10,9 @@ export function sleep(milliseconds: number): void {
   Atomics.wait(sleeper, 0, 0, milliseconds);
 }
 
+// A pipe takes up to 512 bytes whole or not at all. So for this many characters, counting their bytes can be saved.
+const ALWAYS_WHOLE = 170;
+
 /** Node leaves a full pipe's writes to the event loop, which `process.exit` never returns to. This waits instead. */
 function writeAll(fd: number, data: string | Buffer): void {
   for (;;) {
@@ -20,7 +23,7 @@ function writeAll(fd: number, data: string | Buffer): void {
       if (codeOf(error) !== 'EAGAIN') throw error;
       sleep(1);
     }
-    if (written === Buffer.byteLength(data)) return;
+    if ((written === data.length && written <= ALWAYS_WHOLE) || written === Buffer.byteLength(data)) return;
     data = (typeof data === 'string' ? Buffer.from(data) : data).subarray(written);
   }
 }
@@ -31,6 +34,7 @@ let shown: { text: string; on: RealStream } | undefined;
 /** One of the process's real streams, written to past the capture, and with blocking writes. */
 class RealStream implements Output {
   readonly batched = new BatchedOutput((text) => this.print(text));
+  private stream?: NodeJS.WriteStream;
   private broken = false;
 
   constructor(
@@ -59,13 +63,13 @@ class RealStream implements Output {
   }
 
   private print(data: string | Buffer): void {
-    eraseUnfinished();
+    if (shown) eraseUnfinished();
     this.send(data);
   }
 
   send(data: string | Buffer): void {
     if (this.broken || data.length === 0) return;
-    const stream = process[this.name];
+    const stream = (this.stream ??= process[this.name]);
     try {
       // A terminal's own handle blocks already, and on Windows only it converts the text for the console.
       if (stream.isTTY) (Object.getPrototypeOf(stream) as typeof stream)._write.call(stream, data, 'utf8', () => {});

@@ -62,6 +62,14 @@ const sink: Sink = {
     else output.write(run, run, chunk);
   },
 
+  writeLine(stream, priority, line) {
+    const store = scope.getStore();
+    const run = currentRun(store);
+    const isLogged =
+      store !== 'listener' && store !== 'gulp' && sessionOf(run)?.output.tryLine(run, stream, priority, line);
+    if (!isLogged) sink.write({ stream, priority, data: `${line}\n` });
+  },
+
   openChild(stream) {
     const run = currentRun();
     const session = sessionOf(run);

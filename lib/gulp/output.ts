@@ -60,6 +60,14 @@ export class SessionOutput {
     }
   }
 
+  /** The short way for a whole line, which is open unless something has to come first. */
+  tryLine(owner: Run | undefined, stream: StreamName, priority: Priority, line: string): boolean {
+    const { build, logging } = this.stage;
+    if (!build || this.held || logging?.keepsHostOutput || this.splitters[stream].get(owner)?.isInMidLine) return false;
+    build.message(owner, line, priority, Date.now());
+    return true;
+  }
+
   /** Logs a text that is whole. `print` shows it as plain gulp would, for when no logger of ours does. */
   log(owner: Run | undefined, priority: Priority, text: string | undefined, print: () => void): void {
     if (this.held) return this.hold(() => this.log(owner, priority, text, print));

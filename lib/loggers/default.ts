@@ -1,4 +1,4 @@
-import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, TaskEvent } from '../build/events';
+import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, Task, TaskEvent } from '../build/events';
 import { isShown, type Priority } from '../build/priority';
 import { describeFailures } from './failures';
 import { formatElapsed } from './time';
@@ -13,6 +13,8 @@ export class DefaultLogger implements BuildLogger {
   protected msgOutputLevel: Priority = 'info';
   protected emacsMode = false;
   #startTime?: number;
+  #labelled?: Task;
+  #label = '';
 
   setOutputPrintStream(out: Output): void {
     this.out = out;
@@ -57,7 +59,9 @@ export class DefaultLogger implements BuildLogger {
 
   messageLogged({ task, message, priority }: MessageEvent): void {
     if (!isShown(priority, this.msgOutputLevel)) return;
-    const label = task && !this.emacsMode ? `[${task.name}] `.padStart(LABEL_WIDTH) : '';
+    if (task && task !== this.#labelled)
+      [this.#labelled, this.#label] = [task, `[${task.name}] `.padStart(LABEL_WIDTH)];
+    const label = task && !this.emacsMode ? this.#label : '';
     this.printMessage(label + message, priority === 'error' ? this.err : this.out, priority);
   }
 

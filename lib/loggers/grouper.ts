@@ -1,4 +1,6 @@
 import { batch } from '../build/batch';
+import { isCiCommand } from '../build/ci-commands';
+import type { Guard } from '../build/dispatcher';
 import type { BuildEvent, EventHandler, EventName, MessageEvent, Target, Task, TaskEvent } from '../build/events';
 import { PRIORITIES, rank } from '../build/priority';
 import { type Segment, Spool } from './files/spool';
@@ -28,7 +30,7 @@ interface Group {
 export interface GrouperOptions {
   readonly folding: Folding;
   warn(text: string): void;
-  guard(action: () => void): void;
+  readonly guard: Guard;
 }
 
 /**
@@ -117,7 +119,7 @@ export class Grouper {
     this.aloneSince = time;
     clearTimeout(this.timer);
     if (this.working.size !== 1) return;
-    this.timer = setTimeout(() => this.options.guard(() => this.goLive()), this.patience + 10).unref();
+    this.timer = setTimeout(() => this.options.guard.run(() => this.goLive()), this.patience + 10).unref();
   }
 
   private goLive(): void {
@@ -158,7 +160,9 @@ export class Grouper {
         const space = line.indexOf(' ');
         const priority = PRIORITIES[Number(line[0])] ?? 'info';
         const time = Number(line.slice(1, space));
-        this.show(group, { project, time, target, task, message: line.slice(space + 1), priority }, finish);
+        const message = line.slice(space + 1);
+        const event = { project, time, target, task, message, priority };
+        this.show(group, isCiCommand(message) ? { ...event, isCommand: true } : event, finish);
       }
     });
   }

@@ -1,5 +1,5 @@
 // The small layers that stand between the dispatcher and a listener.
-import { declaredSecret, isCiCommand } from '../build/ci-commands';
+import { declaredSecret } from '../build/ci-commands';
 import type { BuildEvent, EventHandler, Output } from '../build/events';
 import { isShown, type Priority } from '../build/priority';
 
@@ -12,34 +12,33 @@ function printRaw({ message, priority }: BuildEvent, { out, err }: Streams): voi
   (priority === 'error' || priority === 'warn' ? err : out).write(`${message}\n`);
 }
 
-/** Drops messages below the level. Those that `isExempt` picks go on whatever their priority. */
-export function upToLevel(next: EventHandler, level: Priority, isExempt?: (message: string) => boolean): EventHandler {
+/** Drops messages below the level; but not commands, if those are `passed` on to the console further in. */
+export function upToLevel(next: EventHandler, level: Priority, commands?: 'passed'): EventHandler {
   return (name, event) => {
-    if (event.priority && !isShown(event.priority, level) && !isExempt?.(event.message ?? '')) return undefined;
-    return next(name, event);
+    if (!event.priority || isShown(event.priority, level) || (commands && event.isCommand)) next(name, event);
   };
 }
 
 /** Sends a task's command for the CI service to the console as it is: a label or a colour would break it. */
 export function commandsToConsole(next: EventHandler, console: Streams): EventHandler {
-  return (name, event) => (event.message && isCiCommand(event.message) ? printRaw(event, console) : next(name, event));
+  return (name, event) => (event.isCommand ? printRaw(event, console) : next(name, event));
 }
 
 /** The same for a logger that does not write to the console, and keeps the line too. */
 export function commandsAlsoToConsole(next: EventHandler, console: Streams): EventHandler {
   return (name, event) => {
-    if (event.message && isCiCommand(event.message)) printRaw(event, console);
-    return next(name, event);
+    if (event.isCommand) printRaw(event, console);
+    next(name, event);
   };
 }
 
 /** Keeps a command that hides a secret from being held back, while another task prints that secret. */
 export function masksFirst(next: EventHandler, console: Streams): EventHandler {
   return (name, event) =>
-    event.message && declaredSecret(event.message) !== undefined ? printRaw(event, console) : next(name, event);
+    event.isCommand && declaredSecret(event.message ?? '') !== undefined ? printRaw(event, console) : next(name, event);
 }
 
 /** For a text logger that runs as a listener: the logger has passed the commands on, and once is enough. */
 export function withoutCommands(next: EventHandler): EventHandler {
-  return (name, event) => (event.message && isCiCommand(event.message) ? undefined : next(name, event));
+  return (name, event) => (event.isCommand ? undefined : next(name, event));
 }

@@ -1,5 +1,5 @@
 import { isCiCommand } from '../build/ci-commands';
-import { createGuard, Dispatcher } from '../build/dispatcher';
+import { Dispatcher, Guard } from '../build/dispatcher';
 import { type BuildLogger, type EventHandler, notify, type Output, type Project } from '../build/events';
 import { isShown, type Priority } from '../build/priority';
 import { messageOf, UsageError } from '../build/problems';
@@ -119,8 +119,12 @@ export class Logging {
   }
 
   readonly fire: EventHandler = (name, event) => {
-    if (event.message !== undefined) this.host.secrets.learnFrom(event.message);
-    else this.host.secrets.expectNew();
+    if (event.message !== undefined) {
+      if (!isCiCommand(event.message)) return this.dispatcher.fire(name, event);
+      this.host.secrets.learnFrom(event.message);
+      return this.dispatcher.fire(name, { ...event, isCommand: true });
+    }
+    this.host.secrets.expectNew();
     // In Ant this line is the launcher's: it is never coloured, mailed or written to the log file.
     if (name === 'buildStarted' && this.announces) this.host.stdout.write(`Buildfile: ${event.project.buildFile}\n`);
     this.dispatcher.fire(name, event);
@@ -159,7 +163,7 @@ export class Logging {
     this.add(chosen, logger, streams, (deliver, group) => {
       if (isText(logger)) {
         const grouped = group(commandsToConsole(deliver, context));
-        return upToLevel(masksFirst(grouped, context), settings.level, isCiCommand);
+        return upToLevel(masksFirst(grouped, context), settings.level, 'passed');
       }
       if (!chosen.builtIn) return upToLevel(group(deliver), settings.level);
       // A JSON log is for reading later at any level.
@@ -185,11 +189,11 @@ export class Logging {
   ): void {
     const { host, settings } = this;
     const { warn } = this.context;
-    const guard = createGuard(builtIn?.className ?? modules().nameOf(choice), warn);
+    const guard = new Guard(builtIn?.className ?? modules().nameOf(choice), warn);
     // Other people's code may print, and may write on the event. So may a project's own log4js appenders.
     const isForeign = !builtIn || builtIn.name === 'log4j';
     const deliver: EventHandler = isForeign
-      ? (name, event) => guard(() => host.uncaptured(() => notify(listener, name, { ...event })))
+      ? (name, event) => guard.run(() => host.uncaptured(() => notify(listener, name, { ...event })))
       : (name, event) => notify(listener, name, event);
     const group = (next: EventHandler): EventHandler => {
       if (!settings.grouped && !builtIn?.isGrouped) return next;
@@ -197,7 +201,7 @@ export class Logging {
       return new Grouper(next, { folding: builtIn ? (listener as Folding) : {}, warn, guard }).handle;
     };
     if (streams) {
-      guard(() =>
+      guard.run(() =>
         host.uncaptured(() => {
           listener.setMessageOutputLevel?.(settings.level);
           listener.setOutputPrintStream?.(streams.out);

@@ -16,7 +16,7 @@ test("whatever the order of events, each task's lines come out once, in order an
       const { handle } = new Grouper((name, event) => seen.push({ name, ...event }), {
         folding: {},
         warn: expect.unreachable,
-        guard() {},
+        guard: { run() {} },
       });
       const running = new Map();
       let time = 0;
