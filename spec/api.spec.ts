@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { project, ROOT, withoutTimes } from './support/project';
+import { MAJORS, project, ROOT, withoutTimes } from './support/project';
 
 const script = (source: string) => {
   const start = `const { attach, configure, log } = require('gulp-ant-loggers/api'), taker = new (require('undertaker'))();
@@ -100,4 +100,19 @@ test('the types accept right use and refuse wrong use, from CommonJS and ES modu
     files: { 'a.cts': source, 'b.mts': source, 'tsconfig.json': JSON.stringify({ compilerOptions }) },
   });
   expect(await app.node([join(ROOT, 'node_modules/typescript/bin/tsc')])).toMatchObject({ status: 0, all: '' });
+});
+
+test.each(MAJORS)('in a gulpfile, attach(gulp) does what the one line does, on gulp %i', async (major) => {
+  const source = `require('gulp-ant-loggers/api').attach(require('gulp'), { logger: 'xml' }); exports.a = async () => console.log('hi');`;
+  const app = project(undefined, { major, files: { 'gulpfile.js': source } });
+  expect((await app.gulp(['a', '--logger', 'nobanner'])).stdout).toMatch(/js\n\na:\n +\[a\] hi\n\nBUILD SUCCESSFUL/);
+  expect((await app.gulp(['missing'])).stdout).toContain('does not exist in the project');
+  expect((await app.gulp(['--tasks-simple'])).all).toBe('a\n');
+});
+
+test("attaching a second Undertaker alone leaves gulp's own lines in place", async () => {
+  const source = `require('gulp-ant-loggers/api').attach(new (require('undertaker'))());`;
+  expect((await project(undefined, { files: { 'gulpfile.js': source } }).gulp(['missing'])).stderr).toContain(
+    'Task never defined: missing',
+  );
 });

@@ -29,7 +29,8 @@ function writeAll(fd: number, data: string | Buffer): void {
 }
 
 /** The unfinished line that stands on the terminal, where the next finished line will replace it. */
-let shown: { text: string; on: RealStream } | undefined;
+let shown: { writer: object; text: string; on: RealStream } | undefined;
+const ERASE_LINE = '\r\x1b[2K';
 
 /** One of the process's real streams, written to past the capture, and with blocking writes. */
 class RealStream implements Output {
@@ -53,21 +54,24 @@ class RealStream implements Output {
     this.print(data);
   }
 
-  /** Shows a prompt or a progress bar, which cannot wait for its line end. Does nothing off a terminal. */
-  showUnfinished(text: string): void {
-    if (!process[this.name].isTTY) return;
-    const onScreen = shown?.on === this && text.startsWith(shown.text) ? shown.text : '';
-    if (onScreen === '') eraseUnfinished();
+  /** Shows a prompt or a progress bar, which cannot wait for its line end. An empty text takes it away again. */
+  showUnfinished(writer: object, text: string): void {
+    if (text === '' && shown?.writer !== writer) return;
+    const onScreen = shown?.writer === writer && text.startsWith(shown.text) ? shown.text : '';
+    if (onScreen === '') shown?.on.send(ERASE_LINE);
     this.send(text.slice(onScreen.length));
-    shown = text === '' ? undefined : { text, on: this };
+    shown = text === '' ? undefined : { writer, text, on: this };
   }
 
   private print(data: string | Buffer): void {
-    if (shown) eraseUnfinished();
+    shown?.on.send(ERASE_LINE);
     this.send(data);
+    // A prompt moves down, below the lines of other tasks. One that wraps could not be erased again.
+    if (shown && shown.text.length < (shown.on.stream?.columns || Infinity)) shown.on.send(shown.text);
+    else shown = undefined;
   }
 
-  send(data: string | Buffer): void {
+  private send(data: string | Buffer): void {
     if (this.broken || data.length === 0) return;
     const stream = (this.stream ??= process[this.name]);
     try {
@@ -82,11 +86,6 @@ class RealStream implements Output {
       }
     }
   }
-}
-
-function eraseUnfinished(): void {
-  shown?.on.send('\r\x1b[2K');
-  shown = undefined;
 }
 
 export const terminal = { stdout: new RealStream('stdout', 1), stderr: new RealStream('stderr', 2) } as const;

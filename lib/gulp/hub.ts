@@ -96,13 +96,15 @@ export function log(priority: Priority, text: string): void {
   });
 }
 
+function receive(message: GulplogMessage): void {
+  const isGulpsOwn = message.text === undefined;
+  // Where only a second Undertaker is logged, nothing of ours stands in for gulp's own lines.
+  if (isGulpsOwn && !command) scope.run('listener', message.print);
+  else if (!isGulpsOwn || !command?.intercept(message)) logText(message.priority, message.text, message.print);
+}
+
 function listenToGulplog(): void {
-  undoGulplog ??= captureGulplog(
-    (message) =>
-      (message.text === undefined && command?.intercept(message)) ||
-      logText(message.priority, message.text, message.print),
-    () => command?.folder,
-  );
+  undoGulplog ??= captureGulplog(receive, () => command?.folder);
 }
 
 export function setCommand(given: Command): void {

@@ -2,12 +2,13 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve, sep } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
 import { patch } from '../capture/patch';
 import { GulpCommand } from './command';
 import { attachTo, setCommand } from './hub';
 import { loadedModules } from './libraries';
 import type { Launch } from './session';
-import { isUndertaker } from './undertaker';
+import { isUndertaker, type Undertaker } from './undertaker';
 
 // gulp-cli has one such module for each major version of gulp. It loads the project's gulp, and then the gulpfile.
 const RUNNER = /[\\/]lib[\\/]versioned[\\/]\^[45]\.0\.0[\\/]index\.js$/;
@@ -68,14 +69,23 @@ function attachToScriptsGulp(): void {
   attachTo(require(path), launch, false);
 }
 
-export function attachToRunningGulp(): void {
+/** gulp-cli and the gulp that it has chosen, once it is loading the gulpfile. */
+export function findRunning(): { runner: NodeJS.Module; gulp: Undertaker; command: GulpCommand } | undefined {
   for (const runner of loadedModules(RUNNER)) {
     const gulp = runner.children.map(({ exports }) => exports as unknown).find(isUndertaker);
-    if (!gulp) continue;
-    const command = new GulpCommand(runner.filename.replace(RUNNER, sep));
-    if (!command.runsTasks) return;
-    setCommand(command);
-    return command.connect(gulp, guessGulpfile(runner));
+    if (gulp) return { runner, gulp, command: new GulpCommand(runner.filename.replace(RUNNER, sep)) };
+  }
+  return undefined;
+}
+
+export function attachToRunningGulp(): void {
+  // A gulpfile that is also its own worker script has no build there.
+  if (!isMainThread) return;
+  const running = findRunning();
+  if (running) {
+    if (!running.command.runsTasks) return;
+    setCommand(running.command);
+    return running.command.connect(running.gulp, guessGulpfile(running.runner));
   }
   // With gulp's --preload, gulp-cli has loaded but not its runner. With Node's --require, nothing has.
   const printer = loadedModules(PRINTER)[0]?.filename;

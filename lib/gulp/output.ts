@@ -56,7 +56,7 @@ export class SessionOutput {
     this.time = this.heldTime ?? Date.now();
     batch(() => splitter.write(data, priority));
     if (process[stream].isTTY && (!logging?.keepsHostOutput || logging.hostOutputFile)) {
-      terminal[stream].showUnfinished(splitter.unfinished);
+      terminal[stream].showUnfinished(splitter, splitter.unfinished);
     }
   }
 
@@ -108,9 +108,12 @@ export class SessionOutput {
   flush(writer: Writer): void {
     if (this.held) return this.hold(() => this.flush(writer));
     this.time = this.heldTime ?? Date.now();
-    for (const splitters of [this.splitters.stdout, this.splitters.stderr]) {
-      splitters.get(writer)?.flush();
-      splitters.delete(writer);
+    for (const stream of ['stdout', 'stderr'] as const) {
+      const splitter = this.splitters[stream].get(writer);
+      if (!splitter) continue;
+      this.splitters[stream].delete(writer);
+      terminal[stream].showUnfinished(splitter, '');
+      splitter.flush();
     }
   }
 

@@ -18,6 +18,10 @@ const locate = (): typeof import('./locate') => require('./locate') as typeof im
 function attach(undertaker: unknown, options: Options): () => void {
   const { isUndertaker } = require('./undertaker') as typeof import('./undertaker');
   if (!isUndertaker(undertaker)) refuse('attach() needs gulp, or an instance of Undertaker, as its first argument.');
+  const running = locate().findRunning();
+  if (running?.command.runsTasks === false) return () => {};
+  // In a gulpfile, attach(gulp) is the one line by another name.
+  if (running?.gulp === undertaker) runtime().start();
   const { session, detach } = hub().attachTo(undertaker, locate().launchFromCode(), true);
   try {
     session.configure(options);

@@ -86,7 +86,8 @@ export function observe(undertaker: Undertaker, session: Session, handlesErrors:
   const onStop = (event: UndertakerEvent): void => ended(event, false);
   const onError = (event: UndertakerEvent): void => ended(event, true);
   const errorEvent = handlesErrors ? 'error' : errorMonitor;
-  undertaker.on('start', onStart).on('stop', onStop).on(errorEvent, onError);
+  // Ahead of the gulpfile's own listeners, which may end the process.
+  undertaker.on('start', onStart).prependListener('stop', onStop).prependListener(errorEvent, onError);
 
   const undoCreate = patch(domain, 'create', (create) => () => {
     const created = create() as object;

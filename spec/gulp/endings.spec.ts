@@ -92,6 +92,11 @@ const ENDINGS: Record<string, Case> = {
     says: ['The exit status is 2'],
     tasks: { t: 'passed' },
   },
+  "the gulpfile's stop listener exits": {
+    source: `gulp.on('stop', () => process.exit()); gulp.task(async function t() {});`,
+    args: ['t'],
+    tasks: { t: 'passed' },
+  },
   'an exit handler sets the status': {
     source: `exports.default = series(async function t() { process.on('exit', () => process.exit(5)); });`,
     says: ['The exit status is 5'],

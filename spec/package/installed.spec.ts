@@ -21,7 +21,9 @@ async function succeed(cwd: string, command: string, ...args: string[]) {
 }
 
 beforeAll(async () => {
-  const [details] = Object.values(JSON.parse(await succeed(ROOT, 'npm', 'pack', '--json', '--pack-destination', packed)));
+  const [details] = Object.values(
+    JSON.parse(await succeed(ROOT, 'npm', 'pack', '--json', '--pack-destination', packed)),
+  );
   tarball = join(packed, details.filename);
   files = details.files.map(({ path }) => path);
 }, INSTALL_TIME);
@@ -34,7 +36,9 @@ test('the tarball holds only what users need', () => {
 
 test('publint and arethetypeswrong find nothing wrong', async () => {
   expect(await succeed(ROOT, 'npx', 'publint', 'run', tarball, '--strict')).not.toMatch(/Errors|Warnings/);
-  expect(await succeed(ROOT, 'npx', 'attw', tarball, '--exclude-entrypoints', 'log.xsl')).toContain('No problems found');
+  expect(await succeed(ROOT, 'npx', 'attw', tarball, '--exclude-entrypoints', 'log.xsl')).toContain(
+    'No problems found',
+  );
 });
 
 const GULPFILE = `require('gulp-ant-loggers');
@@ -44,31 +48,44 @@ test.each([
   ['the tarball', 5],
   ['the tarball', 4],
   ['a git URL', 5],
-])('installed from %s beside gulp %i, it logs a passing and a failing build', { timeout: INSTALL_TIME }, async (source, major) => {
-  const cwd = scratchFolder();
-  writeFileSync(join(cwd, 'package.json'), '{ "name": "app" }');
-  writeFileSync(join(cwd, 'gulpfile.js'), GULPFILE);
-  await succeed(cwd, 'npm', 'install', `gulp@${major}`, source === 'a git URL' ? `git+${pathToFileURL(ROOT)}` : tarball);
+])(
+  'installed from %s beside gulp %i, it logs a passing and a failing build',
+  { timeout: INSTALL_TIME },
+  async (source, major) => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, 'package.json'), '{ "name": "app" }');
+    writeFileSync(join(cwd, 'gulpfile.js'), GULPFILE);
+    await succeed(
+      cwd,
+      'npm',
+      'install',
+      `gulp@${major}`,
+      source === 'a git URL' ? `git+${pathToFileURL(ROOT)}` : tarball,
+    );
 
-  for (const status of [0, 1]) {
-    const run = async (command: string, ...args: string[]) => {
-      const env = cleanEnv({ BREAK: status ? 'yes' : '' });
-      const result = await launch(join(cwd, 'node_modules/.bin', command), ['build', ...args], { cwd, env }).done;
-      expect(result.status, result.all).toBe(status);
-      return result;
-    };
-    const hasFailed = (xml: string) => Number('error' in parseXml(xml).attributes);
-    const server = await mailServer();
+    for (const status of [0, 1]) {
+      const run = async (command: string, ...args: string[]) => {
+        const env = cleanEnv({ BREAK: status ? 'yes' : '' });
+        const result = await launch(join(cwd, 'node_modules/.bin', command), ['build', ...args], { cwd, env }).done;
+        expect(result.status, result.all).toBe(status);
+        return result;
+      };
+      const hasFailed = (xml: string) => Number('error' in parseXml(xml).attributes);
+      const server = await mailServer();
 
-    expect((await run('gulp', '--logger', 'color')).stdout).toContain('\x1b[2;36m    [build] built\x1b[m\n');
-    expect(hasFailed((await run('gulp', '--logger', 'xml')).stdout)).toBe(status);
-    await run('gulp', '--logger', 'mail', '--listener', 'xml', ...server.flags());
-    expect(server.mails).toMatchObject([{ subject: status ? 'Build Failure' : 'Build Success', text: expect.stringContaining('[build] built') }]);
-    expect(hasFailed(readFileSync(join(cwd, 'log.xml'), 'utf8'))).toBe(status);
+      expect((await run('gulp', '--logger', 'color')).stdout).toContain('\x1b[2;36m    [build] built\x1b[m\n');
+      expect(hasFailed((await run('gulp', '--logger', 'xml')).stdout)).toBe(status);
+      await run('gulp', '--logger', 'mail', '--listener', 'xml', ...server.flags());
+      expect(server.mails).toMatchObject([
+        { subject: status ? 'Build Failure' : 'Build Success', text: expect.stringContaining('[build] built') },
+      ]);
+      expect(hasFailed(readFileSync(join(cwd, 'log.xml'), 'utf8'))).toBe(status);
 
-    writeFileSync(join(cwd, 'log4j.properties'), readFileSync(join(ROOT, 'spec/ant/twin/log4j.properties')));
-    const listeners = ['log4j', 'junit', 'html', 'json'].flatMap((name) => ['-listener', name]);
-    expect((await run('gulp-ant', '-logger', 'ci', ...listeners)).stderr).not.toContain('gulp-ant-loggers:');
-    for (const name of ['log4j.log', 'junit.xml', 'log.html', 'log.jsonl']) expect(readFileSync(join(cwd, name), 'utf8')).toContain('built');
-  }
-});
+      writeFileSync(join(cwd, 'log4j.properties'), readFileSync(join(ROOT, 'spec/ant/twin/log4j.properties')));
+      const listeners = ['log4j', 'junit', 'html', 'json'].flatMap((name) => ['-listener', name]);
+      expect((await run('gulp-ant', '-logger', 'ci', ...listeners)).stderr).not.toContain('gulp-ant-loggers:');
+      for (const name of ['log4j.log', 'junit.xml', 'log.html', 'log.jsonl'])
+        expect(readFileSync(join(cwd, name), 'utf8')).toContain('built');
+    }
+  },
+);

@@ -29,16 +29,9 @@ async function deliver({ server, letter, body, html }: Delivery): Promise<void> 
   });
   const { mimeType, charset: wanted, ...headers } = letter;
   const { bytes, charset } = encode(body, wanted);
-  const isPlain = bytes.every((byte) => byte < 0x7f) && !/^.{900}/m.test(body);
   const { rejected } = await transport.sendMail({
     ...headers,
-    alternatives: [
-      {
-        content: bytes,
-        contentType: `${mimeType}; charset=${charset}`,
-        contentTransferEncoding: isPlain ? '7bit' : 'base64',
-      },
-    ],
+    alternatives: [{ content: charset === 'UTF-8' ? body : bytes, contentType: `${mimeType}; charset=${charset}` }],
     attachments: html === undefined ? [] : [{ filename: 'log.html', content: Buffer.from(html) }],
   });
   if (rejected?.length) throw new Error(`rejected ${rejected.join(', ')}; the other recipients got the mail`);

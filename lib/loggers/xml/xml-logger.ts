@@ -47,7 +47,9 @@ export class XmlLogger implements BuildListener {
   }
 
   taskStarted({ project, task, time }: TaskEvent): void {
-    this.open(task, time, { location: `${project.buildFile}${task.line === undefined ? '' : `:${task.line}`}: ` });
+    this.open(task, time, {
+      location: `${this.context.secrets.clean(project.buildFile)}${task.line === undefined ? '' : `:${task.line}`}: `,
+    });
   }
 
   taskFinished({ task, time }: TaskEvent): void {
