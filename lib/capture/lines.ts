@@ -86,7 +86,9 @@ export class LineSplitter {
   }
 
   private finishLine(): void {
-    const line = this.unfinished;
+    // Once the line stands behind a label, its cursor moves would overwrite that.
+    const isRedrawn = hasRewind(this.partial) && !isGitLabMarker(this.partial);
+    const line = isRedrawn ? this.unfinished.replace(/\x1b\[\d*[GJK]/g, '') : this.unfinished;
     this.partial = '';
     this.emit(line, this.partialPriority);
   }

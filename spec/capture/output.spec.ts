@@ -83,8 +83,5 @@ test.skipIf(!hasScript)('a prompt without a line end appears on a terminal', asy
   await running.printed('Your name? ');
   running.child.stdin.write('Ada\r');
   expect((await running.done).stdout).toContain('      [ask] Hello Ada\r\n');
-  expect(messages(app.events()).map((text) => text.replace(/\x1b\[\d*\w/g, ''))).toEqual([
-    'ask info Your name? Ada',
-    'ask info Hello Ada',
-  ]);
+  expect(messages(app.events())).toEqual(['ask info Your name? Ada', 'ask info Hello Ada']);
 });
