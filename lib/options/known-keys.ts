@@ -8,7 +8,7 @@ const SWITCHES = under(
   'ssl starttls.enable starttls.require tls.checkserveridentity attachHtml success.notify failure.notify',
 );
 
-export const KNOWN_KEYS = [
+const KNOWN_KEYS = [
   ...SWITCHES,
   ...under('MailLogger', 'mailhost port user password from replyto mimeType charset properties.file timeout maxSize'),
   ...under('MailLogger.success', 'to cc bcc subject body'),
@@ -22,13 +22,16 @@ export const KNOWN_KEYS = [
   'log4j.configuration',
 ];
 
-/** A sentence for each key that looks like one of ours and is not, and for each switch that is neither on nor off. */
+/** A sentence for each key that looks like one of ours and is not, and for each value that will not do what it seems to. */
 export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
   return [...entries].flatMap(([key, { value, source }]) => {
     if (SWITCHES.includes(key) && !/^\s*(?:on|off|true|false|yes|no)?\s*$/i.test(value)) {
       return `${key} (from ${source}) is "${value.trim()}", which counts as off. Write true or false.`;
     }
-    if (KNOWN_KEYS.includes(key)) return [];
+    if (KNOWN_KEYS.includes(key)) {
+      const isQuoted = /^\s*(["'])[^"']*\1\s*$/.test(value) && !/password|subject|body/.test(key);
+      return isQuoted ? `${key} (from ${source}) is in quotes, which count as part of the value. Remove them.` : [];
+    }
     const match = nearest(key, KNOWN_KEYS);
     if (match) return `Unknown property ${key} (from ${source}). Did you mean "${match}"?`;
     return /^(?:Mail|AnsiColor|Xml|JUnit|Html|Json)Logger\./i.test(key)

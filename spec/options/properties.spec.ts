@@ -37,6 +37,7 @@ test.each([
   ['UTF-16LE', Buffer.from(`\ufeff${SAMPLE}`, 'utf16le')],
   ['UTF-16BE', Buffer.from(`\ufeff${SAMPLE}`, 'utf16le').swap16()],
   ['Latin-1', Buffer.from(SAMPLE, 'latin1')],
+  ['UTF-8 with a comment in Latin-1', Buffer.concat([Buffer.from(SAMPLE), Buffer.from('# é', 'latin1')])],
   ['CRLF', Buffer.from(SAMPLE.replaceAll('\n', '\r\n'))],
   ['CR', Buffer.from(SAMPLE.replaceAll('\n', '\r'))],
 ])("a file in Java's format reads the same in %s", (_, content) =>
@@ -81,6 +82,10 @@ test('a bad port is refused, with the file and the key', () => {
   expect(() => readServer(read('MailLogger.port=smtp').properties)).toThrow(
     /MailLogger.port \(from .*a.properties\) is "smtp", but must be a port/,
   );
+});
+
+test('a host in quotes gets a warning', () => {
+  expect(read('MailLogger.mailhost="mail"').warnings).toEqual([expect.stringContaining('is in quotes')]);
 });
 
 test('a near miss and a switch that is neither on nor off get a warning', () => {
