@@ -48,7 +48,7 @@ function stackOf(error: AnyError): string {
 /** The file and line that the error itself names. */
 function statedPlace(error: AnyError): { file?: string; line?: number } {
   const file = [error.fileName, error.filename, error.file].find((each) => typeof each === 'string');
-  const line = [error.lineNumber, error.line, error.loc?.line]
+  const line = [error.lineNumber, error.line, error.loc?.line, (error.cause as Details | undefined)?.line]
     .map(Number)
     .find((each) => Number.isInteger(each) && each > 0);
   return file ? { file, line } : {};
@@ -82,13 +82,17 @@ function pluginDetails(error: AnyError): string[] {
     .map(([key, value]) => `    ${key}: ${wordsFor(value)}`);
 }
 
-function describe(error: unknown, isVerbose: boolean, above: readonly unknown[] = []): string {
+/** Like Ant's BuildException, such an error is a message, and its stack and those of its causes are noise. */
+function isForTheUser(error: AnyError): boolean {
+  return typeof error.plugin === 'string' || error.showStack === false;
+}
+
+function describe(error: unknown, isVerbose: boolean, above: readonly AnyError[] = []): string {
   if (!isError(error)) return wordsFor(error);
   const stack = stackOf(error);
   const frames = stack.split('\n').filter((line) => FRAME.test(line));
   let lines: string[];
-  // Like Ant's BuildException, these are messages for the user, and their stacks are noise.
-  if (typeof error.plugin === 'string' || error.showStack === false) {
+  if (isForTheUser(error) || (!isVerbose && above.some(isForTheUser))) {
     lines = [summarize(error), ...(isVerbose ? [...pluginDetails(error), ...frames] : [])];
   } else {
     // A message that was changed after the error was made is not in its stack.
@@ -98,7 +102,8 @@ function describe(error: unknown, isVerbose: boolean, above: readonly unknown[] 
   const chain = [...above, error];
   const causes = [error.cause, ...(Array.isArray(error.errors) ? error.errors.filter(isError) : [])];
   for (const cause of causes) {
-    if (cause === undefined || cause === null || chain.includes(cause) || chain.length > DEEPEST_CAUSE) continue;
+    if (cause === undefined || cause === null || chain.includes(cause as AnyError) || chain.length > DEEPEST_CAUSE)
+      continue;
     lines.push(`Caused by: ${describe(cause, isVerbose, chain)}`);
   }
   return lines.join('\n').trimEnd();
