@@ -70,11 +70,10 @@ export class JUnitLogger extends TaskReport {
       tests: cases.length,
       failures: tally('failed'),
       errors: 0,
-      skipped: tally('aborted'),
       time: seconds(build.finish.time - build.start),
     };
     const timestamp = new Date(build.start).toISOString().slice(0, 19);
-    const head = `${XML_DECLARATION}<testsuites${attributes(totals)}>\n  <testsuite${attributes({ ...totals, timestamp })}>\n`;
+    const head = `${XML_DECLARATION}<testsuites${attributes(totals)}>\n  <testsuite${attributes({ ...totals, skipped: tally('aborted'), timestamp })}>\n`;
 
     const names = uniqueNames(cases.map(({ name }) => withoutForbidden(secrets.clean(name))));
     const longestFailure = Math.min(LONGEST_FAILURE, Math.floor(this.maxSize / 10 / (totals.failures || 1)));
