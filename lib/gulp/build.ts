@@ -85,6 +85,11 @@ export class Build {
     });
   }
 
+  /** Logs a warning of our own. */
+  remark(run: Run | undefined, text: string): void {
+    this.message(run, text, 'warn', Date.now());
+  }
+
   /** The same value thrown twice is the same error twice. */
   faultOf(thrown: unknown): Fault {
     const failure = this.described.get(thrown) ?? toFailure(thrown);

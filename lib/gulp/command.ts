@@ -46,7 +46,7 @@ export class GulpCommand implements Command {
     const commandLine = (readsFlags: boolean): ReturnType<typeof readCommandLine> =>
       readCommandLine(words, dialect, readsFlags);
     const launch = { buildFile, commandLine, baseDir: process.cwd(), launchDir: process.env.INIT_CWD ?? process.cwd() };
-    const { session } = attachTo(gulp, launch, false);
+    const { session } = attachTo(gulp, launch);
     this.connection = { gulp, session, stopWatchingLoad: this.watchLoad(session) };
     for (const { priority, print } of this.early.splice(0)) logText(priority, undefined, print);
   }
@@ -105,6 +105,6 @@ export class GulpCommand implements Command {
   }
 
   private tasksToRun(session: Session): string[] | undefined {
-    return this.antWords || !session.readsFlags ? undefined : swallowedTasks(this.words);
+    return this.antWords || !session.setup.readsFlags ? undefined : swallowedTasks(this.words);
   }
 }

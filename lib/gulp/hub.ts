@@ -13,7 +13,8 @@ import { captureGulplog, type GulplogMessage } from './gulplog';
 import { followWatchers, keepScopeInGlob } from './libraries';
 import type { Run } from './run';
 import { currentRun, leaveTask, scope } from './scope';
-import { type Launch, Session } from './session';
+import { Session } from './session';
+import type { Launch } from './setup';
 import { observe, type Undertaker } from './undertaker';
 
 /** gulp-cli, where that runs the build. */
@@ -138,12 +139,12 @@ export function configure(options: Options): void {
 }
 
 /** Starts logging an Undertaker, unless it is logged already. */
-export function attachTo(undertaker: Undertaker, launch: Launch, handlesErrors: boolean): Attachment {
+export function attachTo(undertaker: Undertaker, launch: Launch): Attachment {
   const known = attachments.get(undertaker);
   if (known) return known;
   const session = new Session(launch);
   session.configure(configured);
-  const stopObserving = observe(undertaker, session, handlesErrors);
+  const stopObserving = observe(undertaker, session);
   undoCapture ??= startCapture();
   listenToGulplog();
 

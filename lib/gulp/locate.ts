@@ -7,7 +7,7 @@ import { patch } from '../capture/patch';
 import { GulpCommand } from './command';
 import { attachTo, setCommand } from './hub';
 import { loadedModules } from './libraries';
-import type { Launch } from './session';
+import type { Launch } from './setup';
 import { isUndertaker, type Undertaker } from './undertaker';
 
 // gulp-cli has one such module for each major version of gulp. It loads the project's gulp, and then the gulpfile.
@@ -66,7 +66,7 @@ function attachToScriptsGulp(): void {
     // A project with a bare Undertaker calls attach() itself.
     return;
   }
-  attachTo(require(path), launch, false);
+  attachTo(require(path), launch);
 }
 
 /** gulp-cli and the gulp that it has chosen, once it is loading the gulpfile. */

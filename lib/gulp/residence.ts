@@ -7,20 +7,27 @@ const AFTER_READY_MS = 200;
 // A watcher of a path that does not exist may never be ready.
 const LONGEST_START_MS = 2000;
 const POLL_MS = 1000;
-const LASTING = ['TCPServerWrap', 'FSEventWrap', 'StatWatcher'];
+const SIGHTINGS_NEEDED = 3;
+
+/** Servers, and watchers other than gulp's, announce themselves to nobody. */
+function hasServices(): boolean {
+  return process
+    .getActiveResourcesInfo()
+    .some((kind) => ['TCPServerWrap', 'FSEventWrap', 'StatWatcher'].includes(kind));
+}
 
 /** Knows whether the process is here to stay. If it is, a build ends when its work does, and not when the process does. */
 export class Residence {
   private readonly watchers = new Set<Watcher>();
   private startingWatchers = 0;
-  private isServing = false;
+  private sightings = 0;
   private poll?: NodeJS.Timeout;
 
   constructor(private readonly changed: () => void) {}
 
   get isResident(): boolean {
     for (const watcher of this.watchers) if (watcher.closed) this.watchers.delete(watcher);
-    return this.isServing || this.watchers.size > 0;
+    return this.sightings >= SIGHTINGS_NEEDED || this.watchers.size > 0;
   }
 
   /** A watcher is not ready yet, and would miss a change made by someone who has seen the closing block. */
@@ -43,14 +50,19 @@ export class Residence {
     setTimeout(started, LONGEST_START_MS).unref();
   }
 
-  /** Servers, and watchers other than gulp's, announce themselves to nobody. */
-  lookForServices(): void {
-    this.isServing = process.getActiveResourcesInfo().some((kind) => LASTING.includes(kind));
+  /** A server that a task has just been using may be about to close. It must be seen anew, and for a while. */
+  forgetServices(): void {
+    this.sightings = 0;
+  }
+
+  /** For when there is no time for a second look. */
+  lookOnce(): void {
+    this.sightings = hasServices() ? SIGHTINGS_NEEDED : 0;
   }
 
   startLooking(): void {
     this.poll ??= setInterval(() => {
-      this.lookForServices();
+      this.sightings = hasServices() ? this.sightings + 1 : 0;
       this.changed();
     }, POLL_MS).unref();
   }

@@ -22,16 +22,22 @@ function attach(undertaker: unknown, options: Options): () => void {
   if (running?.command.runsTasks === false) return () => {};
   // In a gulpfile, attach(gulp) is the one line by another name.
   if (running?.gulp === undertaker) runtime().start();
-  const { session, detach } = hub().attachTo(undertaker, locate().launchFromCode(), true);
+  const { session, detach } = hub().attachTo(undertaker, locate().launchFromCode());
   try {
     session.configure(options);
-    if (!session.launch.commandLine && !session.build) session.setUp();
+    if (!session.launch.commandLine && !session.build) session.setup.open();
   } catch (error) {
     if (!session.launch.commandLine) detach();
     if (error instanceof UsageError) refuse(error.message);
     throw error;
   }
-  return detach;
+  // Without a listener, as gulp-cli has one, Undertaker throws at a failure and never calls the build's callback.
+  const ignore = (): void => {};
+  undertaker.on('error', ignore);
+  return () => {
+    undertaker.off('error', ignore);
+    detach();
+  };
 }
 
 function createRuntime(): Runtime {

@@ -1,27 +1,15 @@
 import { flushBatch } from '../build/batch';
-import { messageOf, UsageError } from '../build/problems';
-import { Secrets } from '../build/secrets';
 import { openReaders } from '../capture/pipes';
-import { terminal, warn } from '../capture/terminal';
-import { type Host, importChosen, Logging } from '../options/logging';
-import { mergeOptions, type Options } from '../options/options';
-import { type CommandLine, defaultSettings, type Place, resolveSettings, type Settings } from '../options/settings';
+import { warn } from '../capture/terminal';
+import type { Logging } from '../options/logging';
+import type { Options } from '../options/options';
 import { Build } from './build';
-import { blameUnfinished, explainEnding, type ProcessEnding } from './ending';
+import { blameUnfinished, explainEnding, faultFrom, type ProcessEnding } from './ending';
 import { SessionOutput } from './output';
-import { projectDirOf, projectNameOf } from './project';
 import { Residence, type Watcher } from './residence';
 import type { Fault, Run, Step } from './run';
-import { type Scope, scope } from './scope';
-
-/** How a session was started. */
-export interface Launch {
-  buildFile: string;
-  readonly launchDir: string;
-  readonly baseDir: string;
-  /** Present under gulp-cli, whose exit status is then the outcome. */
-  readonly commandLine?: (readsFlags: boolean) => CommandLine;
-}
+import type { Scope } from './scope';
+import { type Launch, Setup } from './setup';
 
 // A task of the first build that outlasts a whole rebuild, and this long, is taken for a server.
 const SERVICE_AGE_MS = 10_000;
@@ -29,12 +17,8 @@ const SERVICE_AGE_MS = 10_000;
 /** The logging of one Undertaker: decides when each of its builds starts and ends. */
 export class Session {
   readonly output: SessionOutput;
-  logging?: Logging;
+  readonly setup: Setup;
   build?: Build;
-  private options: Options = {};
-  private resolved?: Settings;
-  private isOutdated = false;
-  private readonly secrets = new Secrets(process.env);
   private readonly residence = new Residence(() => this.settle());
   private readonly createdAt = Date.now();
   private last?: { readonly hasFailed: boolean; readonly time: number };
@@ -44,67 +28,29 @@ export class Session {
   private isCheckDue = false;
 
   constructor(readonly launch: Launch) {
+    this.setup = new Setup(launch);
     this.state = launch.commandLine ? 'loading' : 'running';
     this.output = new SessionOutput(this, this.state === 'loading');
   }
 
-  get settings(): Settings {
-    return (this.resolved ??= resolveSettings(this.options, this.place, this.launch.commandLine?.(this.readsFlags)));
-  }
-
-  get readsFlags(): boolean {
-    return this.options.flags !== false;
+  get logging(): Logging | undefined {
+    return this.setup.logging;
   }
 
   get capturesChildren(): boolean {
-    if (this.state === 'over' || (!this.build && this.state !== 'loading')) return false;
-    try {
-      return this.settings.captureChildren;
-    } catch {
-      // The mistake is reported when the build starts.
-      return true;
-    }
-  }
-
-  private get place(): Place {
-    return { ...this.launch, projectDir: projectDirOf(this.launch.buildFile) };
+    return (this.build !== undefined || this.state === 'loading') && this.setup.capturesChildren;
   }
 
   configure(options: Options): void {
-    this.options = mergeOptions(this.options, options);
-    for (const secret of options.secrets ?? []) if (secret !== undefined) this.secrets.add(secret);
-    this.resolved = undefined;
-    const later = Object.keys(options).filter((name) => name !== 'secrets' && name !== 'captureChildren');
-    this.isOutdated ||= later.length > 0;
-    if (this.build && later.length > 0)
-      warn(`configure() was called during a build, so ${later.join(', ')} will apply from the next.`);
-  }
-
-  /** Makes the loggers. Throws a UsageError if the settings are wrong. */
-  setUp(settings?: Settings): Logging {
-    if (this.logging && !this.isOutdated) return this.logging;
-    const { buildFile, baseDir } = this.launch;
-    const host: Host = {
-      ...terminal,
-      warn,
-      secrets: this.secrets,
-      uncaptured: (action) => scope.run('listener', action),
-    };
-    this.logging?.close();
-    this.logging = undefined;
-    this.isOutdated = false;
-    return (this.logging = new Logging(
-      settings ?? this.settings,
-      { name: projectNameOf(buildFile), buildFile, baseDir },
-      host,
-    ));
+    const later = this.setup.configure(options).join(', ');
+    if (this.build && later) warn(`configure() was called during a build, so ${later} will apply from the next.`);
   }
 
   /** Calls `start` once the chosen modules are loaded, which is at once unless one of them needs `import()`. */
   whenReady(start: () => void): void {
     let importing: Promise<unknown> | undefined;
     try {
-      importing = scope.run('listener', () => importChosen(this.settings));
+      importing = this.setup.importModules();
     } catch (error) {
       this.refuse(error);
     }
@@ -120,11 +66,11 @@ export class Session {
     if (this.build || this.state === 'over') return this.build;
     let logging: Logging;
     try {
-      logging = this.setUp();
+      logging = this.setup.open();
     } catch (error) {
       this.refuse(error);
       // The process is ending for another reason, and that must still be told.
-      logging = this.setUp(defaultSettings({}, this.place));
+      logging = this.setup.openDefault();
     }
     this.build = new Build(logging.project, logging.fire, startTime);
     this.output.release();
@@ -158,6 +104,7 @@ export class Session {
       this.fail((each) => each.faultOf(error.thrown));
     }
     if (run) this.leftRunning.delete(run);
+    this.residence.forgetServices();
     this.mayBeIdle(run?.isTriggered === true && run.parent === undefined);
   }
 
@@ -185,7 +132,7 @@ export class Session {
     if (this.state === 'over') return false;
     const { status, signal, uncaught } = ending;
     if (signal) {
-      this.residence.lookForServices();
+      this.residence.lookOnce();
       this.settle(true);
     }
     const isLoading = this.state === 'loading';
@@ -199,18 +146,10 @@ export class Session {
       const isForgiven = this.launch.commandLine !== undefined && status === 0;
       if (isForgiven && !build.isEmpty) {
         const names = build.working.map(({ name }) => name).join(', ');
-        build.message(
-          undefined,
-          `gulp exits with status 0, although these tasks did not complete: ${names}`,
-          'warn',
-          Date.now(),
-        );
+        build.remark(undefined, `gulp exits with status 0, although these tasks did not complete: ${names}`);
       }
-      explainEnding(
-        build,
-        ending,
-        [...this.leftRunning].filter((run) => run.own.task).map(({ name }) => name),
-      );
+      const leftRunning = [...this.leftRunning].map(({ name }) => name);
+      explainEnding(build, ending, leftRunning);
       this.finish(build, isForgiven);
     }
     this.state = 'over';
@@ -224,13 +163,11 @@ export class Session {
       this.collectOutput();
       const wasCutShort = !build.isEmpty;
       build.endAll({ isAborted: true });
-      if (wasCutShort && !build.hasFailed)
-        build.fail(build.faultOf('The loggers were detached before the tasks had completed.'));
+      if (wasCutShort && !build.hasFailed) build.fail(faultFrom('The loggers were detached while tasks were running.'));
       this.finish(build);
     }
     this.output.release();
-    this.logging?.close();
-    this.logging = undefined;
+    this.setup.close();
     this.state = 'over';
   }
 
@@ -250,14 +187,10 @@ export class Session {
     if (!working.every((run) => run.hasStartedWatcher || run.cannotComplete || isService(run))) return;
 
     this.collectOutput();
-    const others = working.filter((run) => !run.hasStartedWatcher);
-    // A watcher waits for the run that it started, and so will never fire again.
-    blameUnfinished(
-      build,
-      others.filter((run) => run.isTriggered),
-    );
-    for (const run of others.filter((each) => !each.isTriggered)) {
-      build.message(run, 'This task has not signalled completion, and is left running.', 'warn', Date.now());
+    for (const run of working.filter((each) => !each.hasStartedWatcher)) {
+      // A watcher waits for the run that it started, and so will never fire again.
+      if (run.isTriggered) blameUnfinished(build, [run]);
+      else build.remark(run, 'This task has not signalled completion, and is left running.');
     }
     for (const run of build.working) this.leftRunning.add(run);
     build.endAll({ isLeftRunning: true });
@@ -279,12 +212,11 @@ export class Session {
   }
 
   /** Stops the run for a mistake in the settings. Returns only if the process is ending already. */
-  refuse(error: unknown): void {
-    const text = error instanceof UsageError ? error.message : ((error as Error).stack ?? messageOf(error));
-    if (this.state === 'ending') return warn(this.secrets.mask(text));
+  private refuse(error: unknown): void {
+    if (this.state === 'ending') return this.setup.report(error);
     this.state = 'over';
     this.output.release();
-    warn(this.secrets.mask(text));
+    this.setup.report(error);
     process.exit(1);
   }
 }

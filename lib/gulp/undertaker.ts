@@ -52,7 +52,7 @@ function isAwaitable(result: unknown): boolean {
  * The `start` event names neither the function nor its parent, and a scope entered there would leak into the caller.
  * But right after it, async-done binds the function to a new domain, and that is where it is picked up.
  */
-export function observe(undertaker: Undertaker, session: Session, handlesErrors: boolean): Undo {
+export function observe(undertaker: Undertaker, session: Session): Undo {
   const running = new Map<number, { run: Run; caller: Scope }>();
   let starting: UndertakerEvent | undefined;
 
@@ -85,9 +85,8 @@ export function observe(undertaker: Undertaker, session: Session, handlesErrors:
   const onStart = (event: UndertakerEvent): void => void (starting = event);
   const onStop = (event: UndertakerEvent): void => ended(event, false);
   const onError = (event: UndertakerEvent): void => ended(event, true);
-  const errorEvent = handlesErrors ? 'error' : errorMonitor;
   // Ahead of the gulpfile's own listeners, which may end the process.
-  undertaker.on('start', onStart).prependListener('stop', onStop).prependListener(errorEvent, onError);
+  undertaker.on('start', onStart).prependListener('stop', onStop).prependListener(errorMonitor, onError);
 
   const undoCreate = patch(domain, 'create', (create) => () => {
     const created = create() as object;
@@ -104,6 +103,6 @@ export function observe(undertaker: Undertaker, session: Session, handlesErrors:
 
   return () => {
     undoCreate();
-    undertaker.off('start', onStart).off('stop', onStop).off(errorEvent, onError);
+    undertaker.off('start', onStart).off('stop', onStop).off(errorMonitor, onError);
   };
 }

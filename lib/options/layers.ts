@@ -24,7 +24,7 @@ export function commandsToConsole(next: EventHandler, console: Streams): EventHa
   return (name, event) => (event.isCommand ? printRaw(event, console) : next(name, event));
 }
 
-/** The same for a logger that does not write to the console, and keeps the line too. */
+/** The same for a logger that writes to a file or a mail, where the line belongs too. */
 export function commandsAlsoToConsole(next: EventHandler, console: Streams): EventHandler {
   return (name, event) => {
     if (event.isCommand) printRaw(event, console);

@@ -15,9 +15,10 @@ import {
   upToLevel,
   withoutCommands,
 } from './layers';
+import { chooseMembers, type Member } from './members';
 import { type BuiltIn, createBuiltIn, findBuiltIn } from './names';
 import { type ProjectFacts, projectProperties } from './project-properties';
-import type { Choice, Settings } from './settings';
+import type { Settings } from './settings';
 
 /** What the loggers need from the process that they run in. */
 export interface Host {
@@ -27,33 +28,6 @@ export interface Host {
   warn(text: string): void;
   /** Runs code whose own output is to go straight to the console, and not to the listeners. */
   uncaptured<T>(action: () => T): T;
-}
-
-interface Member {
-  readonly choice: Choice;
-  readonly builtIn?: BuiltIn;
-}
-
-function member(choice: Choice, { color }: Settings): Member {
-  const builtIn = typeof choice === 'string' ? findBuiltIn(choice) : undefined;
-  return { choice, builtIn: builtIn?.name === 'color' && !color ? findBuiltIn('default') : builtIn };
-}
-
-/** The logger first, then the listeners, each once. */
-function chooseMembers(settings: Settings): [Member, ...Member[]] {
-  let logger = member(settings.logger ?? 'default', settings);
-  const listeners = settings.listeners.map((choice) => member(choice, settings));
-  // Ant's -silent replaces any logger. Here it does not cancel a mail or a document that was asked for.
-  if (settings.silent && logger.builtIn?.writes === 'text') {
-    if (logger.builtIn.name === 'mail') listeners.unshift(logger);
-    logger = member('silent', settings);
-  }
-  const identity = ({ builtIn, choice }: Member): unknown => builtIn?.name ?? choice;
-  // The logger may come again as a listener where that gives a second copy in another place, but never a second mail.
-  const { name, writes } = logger.builtIn ?? {};
-  const mayRepeat = writes === 'document' || (writes === 'text' && name !== 'mail' && settings.logFile !== undefined);
-  const seen = new Set(mayRepeat ? [] : [identity(logger)]);
-  return [logger, ...listeners.filter((each) => !seen.has(identity(each)) && seen.add(identity(each)))];
 }
 
 /** The logger and the listeners of a run, made from its settings and wired to their streams. */
@@ -162,7 +136,8 @@ export class Logging {
     const { context, settings } = this;
     this.add(chosen, logger, streams, (deliver, group) => {
       if (isText(logger)) {
-        const grouped = group(commandsToConsole(deliver, context));
+        const keepsCommands = this.logFile !== undefined || chosen.builtIn?.name === 'mail';
+        const grouped = group((keepsCommands ? commandsAlsoToConsole : commandsToConsole)(deliver, context));
         return upToLevel(masksFirst(grouped, context), settings.level, 'passed');
       }
       if (!chosen.builtIn) return upToLevel(group(deliver), settings.level);
@@ -174,10 +149,10 @@ export class Logging {
 
   private addListener(chosen: Member, listener: BuildLogger): void {
     if (!isText(listener)) return this.add(chosen, listener, undefined, (deliver) => deliver);
+    const isMail = chosen.builtIn?.name === 'mail';
     const nowhere = { write() {} };
-    const streams = chosen.builtIn?.name === 'mail' ? { out: nowhere, err: nowhere } : this.context;
-    this.add(chosen, listener, streams, (deliver, group) =>
-      upToLevel(withoutCommands(group(deliver)), this.settings.level),
+    this.add(chosen, listener, isMail ? { out: nowhere, err: nowhere } : this.context, (deliver, group) =>
+      upToLevel(isMail ? group(deliver) : withoutCommands(group(deliver)), this.settings.level),
     );
   }
 

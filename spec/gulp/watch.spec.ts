@@ -112,3 +112,20 @@ test('a finished rebuild is not kept in memory', async () => {
   await running.printed('alive: ');
   expect(Number(/alive: (\d+)/.exec(running.seen.stdout)[1])).toBeLessThan(5);
 });
+
+test('a server that a task only used does not end the build early', async () => {
+  const app = project(`exports.default = async () => {
+    const server = require('net').createServer().listen(0, '127.0.0.1'); await pause(3300);
+    setTimeout(() => { server.close(); process.exitCode = 1; }, 50);
+  };`);
+  expect((await app.gulp()).all.match(/^BUILD.*/gm)).toEqual(['BUILD FAILED']);
+});
+
+test('a rebuild that can never complete is a failed build', async () => {
+  const app = project(`exports.default = () => void watch('in.txt', function reload() {});`, { files });
+  const running = app.start();
+  await running.printed('BUILD SUCCESSFUL');
+  app.write('in.txt', 'changed');
+  await running.printed('Total time', 2);
+  expect(running.seen.stderr).toContain('BUILD FAILED\nThe following tasks did not complete: reload');
+});

@@ -212,3 +212,15 @@ test('the HTML report can be attached', async () => {
   ]);
   expect(String(mail.attachments[0].content)).toMatch(/<h1>BUILD FAILED[^]*Error: broken[^]*<\/html>/);
 });
+
+test.each([['--logger'], ['--listener']])(
+  "as the %s it keeps a task's command for the CI service in the mail",
+  async (role) => {
+    const server = await mailServer();
+    const app = project(`exports.default = async () => console.log('::error::a.ts is wrong');`);
+    expect((await app.gulp([role, 'mail', ...server.flags()])).stdout.match(/.*::error::.*/g)).toEqual([
+      '::error::a.ts is wrong',
+    ]);
+    expect(server.mails[0].text).toContain('\n::error::a.ts is wrong\n');
+  },
+);

@@ -58,7 +58,9 @@ export class MailLogger extends DefaultLogger {
   }
 
   override messageLogged(event: MessageEvent): void {
-    super.messageLogged(event);
+    // A command for the CI service has reached the console already.
+    if (event.isCommand) this.keep(event.message);
+    else super.messageLogged(event);
     this.html?.messageLogged(event);
   }
 
@@ -79,14 +81,18 @@ export class MailLogger extends DefaultLogger {
 
   protected override printMessage(message: string, stream: Output, priority: Priority): void {
     super.printMessage(message, stream, priority);
-    this.log.write(`${this.context.secrets.clean(message)}\n`);
+    this.keep(message);
+  }
+
+  private keep(text: string): void {
+    this.log.write(`${this.context.secrets.clean(text)}\n`);
   }
 
   private createReport(properties: Properties): HtmlLogger {
     const { HtmlLogger } = require('../html/html-logger') as typeof import('../html/html-logger');
     const sizes = Object.values(this.plans).map((plan) => (plan && 'maxSize' in plan ? plan.maxSize : 0));
-    const keep = { write: (text: string) => void (this.attachment = (this.attachment ?? '') + text) };
-    return new HtmlLogger({ ...this.context, properties }, { destination: keep, maxSize: Math.max(...sizes) });
+    const destination = { write: (text: string) => void (this.attachment = (this.attachment ?? '') + text) };
+    return new HtmlLogger({ ...this.context, properties }, { destination, maxSize: Math.max(...sizes) });
   }
 
   private body({ fixedBody, maxSize, letter }: MailSettings): string {
