@@ -55,7 +55,7 @@ export function captureChildren(sink: Sink): Undo {
         } finally {
           for (const tap of taps) {
             if (tap.pipe) {
-              closeSync(tap.pipe.writeEnd);
+              [tap.pipe.writeEnd, tap.pipe.lentEnd].forEach(closeSync);
               const reader = new PipeReader(tap.pipe.readEnd, tap.stream, tap.sink);
               // A task that fails on `exit` ends the process before the event loop would read the child's last words.
               this.prependListener('exit', () => reader.drain());

@@ -8,6 +8,8 @@ import type { ChildSink, StreamName } from './sink';
 export interface Pipe {
   readonly readEnd: number;
   readonly writeEnd: number;
+  /** A second read end, which another process can make blocking without doing the same to ours. */
+  readonly lentEnd: number;
 }
 
 /** Opens files in a private folder that is gone again when this returns, so that nothing can stay behind. */
@@ -31,11 +33,11 @@ export function openPipe(): Pipe | undefined {
   if (spare.length === 0 && hasPipes) {
     try {
       inScratchFolder((folder) => {
-        const paths = Array.from({ length: 8 }, (_, index) => join(folder, String(index)));
+        const paths = Array.from({ length: 16 }, (_, index) => join(folder, String(index)));
         spawnSync('mkfifo', paths, { stdio: 'ignore' });
         for (const path of paths) {
-          const readEnd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-          spare.push({ readEnd, writeEnd: openSync(path, constants.O_WRONLY) });
+          const openToRead = (): number => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+          spare.push({ readEnd: openToRead(), lentEnd: openToRead(), writeEnd: openSync(path, constants.O_WRONLY) });
         }
       });
     } catch {
@@ -68,9 +70,14 @@ export class PipeReader {
     readers.add(this);
   }
 
+  /** Somebody may still write to the pipe. */
+  get isOpen(): boolean {
+    return readers.has(this);
+  }
+
   /** Reads what is in the pipe now, without the event loop. */
   drain(): void {
-    for (let reads = 0; reads <= MOST_READS && readers.has(this); reads++) {
+    for (let reads = 0; reads <= MOST_READS && this.isOpen; reads++) {
       let length: number;
       try {
         length = readSync(this.readEnd, this.buffer);

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { spawn, type StdioOptions } from 'node:child_process';
 import { closeSync, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { findInheritances, type Inheritance } from './children';
@@ -10,57 +10,48 @@ import { sleep, terminal } from './terminal';
 const END_MARK = Buffer.from(`\0gulp-ant-loggers:${process.pid}:end\0`);
 const RELAY_PATIENCE_MS = 2000;
 
-/**
- * Collects one stream of a synchronous child in a file, since no JavaScript runs until the child has ended.
- * The child writes to a pipe that `cat` copies to the file: given the file itself, a script's `> /dev/stderr` would empty it.
- */
+/** Collects one stream of a synchronous child in a file, since no JavaScript runs until the child has ended. */
 class Collector {
-  private readonly file = inScratchFolder((folder) => openSync(join(folder, 'output'), 'a+'));
+  readonly file = inScratchFolder((folder) => openSync(join(folder, 'output'), 'a+'));
+  /** What the child writes to, while a relay copies that to the file. */
+  pipe: Pipe | undefined = openPipe();
   private readonly buffer = Buffer.allocUnsafe(64 * 1024);
-  private readonly relay?: { pipe: Pipe; process: ChildProcess };
+  private mark = -1;
 
-  constructor(readonly inheritance: Inheritance) {
-    const pipe = openPipe();
-    if (!pipe) return;
-    // If the disk fills up, the rest goes straight to the console.
-    const stdio = [pipe.readEnd, this.file, terminal.stderr.fd];
-    const relay = spawn('/bin/sh', ['-c', 'cat || exec cat >&2'], { stdio, detached: true });
-    relay.on('error', () => {}).unref();
-    if (relay.pid !== undefined) this.relay = { pipe, process: relay };
-    else [pipe.readEnd, pipe.writeEnd].forEach(closeSync);
-  }
+  constructor(readonly inheritance: Inheritance) {}
 
   get fd(): number {
-    return this.relay?.pipe.writeEnd ?? this.file;
+    return this.pipe?.writeEnd ?? this.file;
   }
 
-  deliver(): void {
+  dropPipe(): void {
+    if (this.pipe) Object.values(this.pipe).forEach(closeSync);
+    this.pipe = undefined;
+  }
+
+  /** Waits until all that the child wrote is in the file. */
+  catchUp(): void {
+    if (!this.pipe) return;
+    writeSync(this.pipe.writeEnd, END_MARK);
+    const deadline = Date.now() + RELAY_PATIENCE_MS;
+    while ((this.mark = this.findMark()) === -1 && Date.now() < deadline) sleep(0.2);
+    [this.pipe.writeEnd, this.pipe.lentEnd].forEach(closeSync);
+  }
+
+  /** Hands on what the child wrote. Returns whether it left a daemon behind, which goes on writing to the pipe. */
+  deliver(): boolean {
     const { stream, sink } = this.inheritance;
-    const mark = this.stopRelay();
-    this.copy(0, mark);
-    this.copy(mark + END_MARK.length, Infinity);
-    closeSync(this.file);
+    this.copy(0, this.mark === -1 ? Infinity : this.mark);
     sink.flush();
-    // A daemon that the child left behind goes on writing to the pipe.
-    if (this.relay) new PipeReader(this.relay.pipe.readEnd, stream, sink).drain();
+    const reader = this.pipe && new PipeReader(this.pipe.readEnd, stream, sink);
+    reader?.drain();
+    return reader?.isOpen === true;
   }
 
-  /** Waits until all that the child wrote is in the file, and returns where that ends. */
-  private stopRelay(): number {
-    let mark = -1;
-    if (this.relay) {
-      writeSync(this.relay.pipe.writeEnd, END_MARK);
-      for (const deadline = Date.now() + RELAY_PATIENCE_MS; Date.now() < deadline; sleep(0.2)) {
-        if ((mark = this.findMark()) !== -1) break;
-      }
-      try {
-        process.kill(-Number(this.relay.process.pid), 'SIGKILL');
-      } catch {
-        // It has ended already.
-      }
-      closeSync(this.relay.pipe.writeEnd);
-    }
-    return mark === -1 ? fstatSync(this.file).size : mark;
+  /** Hands on what the relay copied after the child had ended. */
+  close(): void {
+    if (this.mark !== -1) this.copy(this.mark + END_MARK.length, Infinity);
+    closeSync(this.file);
   }
 
   private findMark(): number {
@@ -77,6 +68,35 @@ class Collector {
     const length = readSync(this.file, this.buffer, 0, Math.min(this.buffer.length, end - start), start);
     return this.buffer.subarray(0, length);
   }
+}
+
+/**
+ * Starts one process that copies the collectors' pipes to their files, and returns what stops it. Given the file
+ * itself, a script's `> /dev/stderr` would empty it.
+ */
+function startRelay(collectors: readonly Collector[]): () => void {
+  const [first, second] = collectors.filter(({ pipe }) => pipe);
+  if (!first?.pipe) return () => {};
+  // The pipes go on 0 and 1, which Node makes blocking. If the disk fills up, the rest goes straight to the console.
+  const script = `copy() { cat || exec cat >&2; }; ${second ? 'copy <&1 >&4 & ' : ''}copy >&3; wait`;
+  const stdio = [
+    first.pipe.lentEnd,
+    second?.pipe?.lentEnd ?? 'ignore',
+    terminal.stderr.fd,
+    first.file,
+    second?.file,
+  ] as StdioOptions;
+  const relay = spawn('/bin/sh', ['-c', script], { stdio, detached: true });
+  relay.on('error', () => {}).unref();
+  const { pid } = relay;
+  if (pid === undefined) for (const collector of collectors) collector.dropPipe();
+  return () => {
+    try {
+      if (pid !== undefined) process.kill(-pid, 'SIGKILL');
+    } catch {
+      // It has ended already.
+    }
+  };
 }
 
 /** The one function behind spawnSync, execSync and execFileSync, also where they were imported before this package. */
@@ -105,17 +125,21 @@ export function captureSyncChildren(sink: Sink): Undo {
         const collectors: Collector[] = [];
         for (const inheritance of options.detached ? [] : findInheritances(stdio, sink)) {
           try {
-            const collector = new Collector(inheritance);
-            for (const slot of inheritance.slots) stdio[slot] = { type: 'fd', fd: collector.fd };
-            collectors.push(collector);
+            collectors.push(new Collector(inheritance));
           } catch {
             // With no temporary folder to write in, the child keeps the real stream.
           }
         }
+        const stopRelay = startRelay(collectors);
+        for (const { inheritance, fd } of collectors)
+          for (const slot of inheritance.slots) stdio[slot] = { type: 'fd', fd };
         try {
           return original.call(this, { ...options, stdio });
         } finally {
-          for (const collector of collectors) collector.deliver();
+          for (const collector of collectors) collector.catchUp();
+          // Without a daemon the relay ends by itself, and leaves no orphans to a container that never reaps them.
+          if (collectors.map((collector) => collector.deliver()).includes(true)) stopRelay();
+          for (const collector of collectors) collector.close();
         }
       },
   );

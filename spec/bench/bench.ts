@@ -63,7 +63,7 @@ const verdict = (isMet: boolean) => (isMet ? 'yes' : '**no**');
 async function timeRow(
   work: string,
   beside: string,
-  target: number,
+  target: number | undefined,
   pairs: number,
   ours: () => Promise<number>,
   theirs: () => Promise<number>,
@@ -80,15 +80,15 @@ async function timeRow(
     `${beside}, ${times[1]}`,
     `**${median(ratios).toFixed(2)}×**`,
     spread,
-    `${target.toFixed(2)}×`,
-    verdict(median(ratios) <= target),
+    target ? `${target.toFixed(2)}×` : 'none',
+    target ? verdict(median(ratios) <= target) : '',
   );
 }
 
 async function times() {
   row('Work', 'This package', 'Beside', 'Median ratio', 'Quartiles', 'Target', 'Met');
   console.log('|---|--:|--:|--:|--:|--:|---|');
-  const besidePlain = (work: string, rest: string, target: number) =>
+  const besidePlain = (work: string, rest: string, target?: number) =>
     timeRow(
       work,
       'plain gulp',
@@ -103,6 +103,8 @@ async function times() {
   await besidePlain('2,000 files through `src`, a transform and `dest`', 'files > out.log', 1.05);
   await besidePlain('1,000 short tasks', 'tasks > out.log', 1.05);
   await besidePlain('1,000,000 awaits', 'awaits > out.log', 1.05);
+  await besidePlain('100 children that do nothing, by `spawn`', 'spawns > out.log');
+  await besidePlain('100 children that do nothing, by `spawnSync`', 'syncSpawns > out.log');
 
   const work = '1,000,000 lines from a child into XmlLogger';
   if (spawnSync('ant', ['-version']).status !== 0)

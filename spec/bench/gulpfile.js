@@ -1,7 +1,8 @@
 // The work that the benchmark measures. PLAIN leaves this package out, and PEAK names a file for the peak memory.
 if (!process.env.PLAIN) require('gulp-ant-loggers');
 
-const { spawn } = require('node:child_process');
+const { spawn, spawnSync } = require('node:child_process');
+const { once } = require('node:events');
 const { appendFileSync, writeFileSync } = require('node:fs');
 const { Transform } = require('node:stream');
 const { dest, parallel, series, src, watch } = require('gulp');
@@ -36,6 +37,14 @@ exports.tasks = series(
 
 exports.awaits = async () => {
   for (let index = 0; index < 1_000_000; index++) await index;
+};
+
+exports.spawns = async () => {
+  for (let index = 0; index < 100; index++) await once(spawn('true', { stdio: 'inherit' }), 'close');
+};
+
+exports.syncSpawns = async () => {
+  for (let index = 0; index < 100; index++) spawnSync('true', { stdio: 'inherit' });
 };
 
 const print = (count) =>

@@ -110,3 +110,12 @@ test('a command that does not exist fails as under plain gulp', async () => {
   ).gulp();
   expect([status, stderr]).toEqual([1, expect.stringContaining('BUILD FAILED\nError: spawn no-such-command ENOENT')]);
 });
+
+test('a synchronous child is not held up, and its last lines arrive, when its output cannot be stored', async () => {
+  const app = project(
+    `exports.t = async () => console.log('status', cp.spawnSync('seq', ['200000'], { stdio: 'inherit' }).status);`,
+  );
+  const { all } = await app.shell('ulimit -f 100; $NODE $GULP t --silent');
+  expect(all).toContain('status 0');
+  expect(all).toContain('\n199999\n200000\n');
+});
