@@ -10,7 +10,7 @@ export function faultFrom(text: string): Fault {
   return { thrown: failure.error, failure, isFatal: true };
 }
 
-export function notCompleted(names: readonly string[]): string {
+function notCompleted(names: readonly string[]): string {
   return `The following tasks did not complete: ${names.join(', ')}\nDid you forget to signal async completion?`;
 }
 

@@ -19,7 +19,7 @@ const MOST_ROWS = 200;
 const ROOM_FOR_NOTICE = 100;
 const LABELS: Record<Status, string> = { passed: '✅ passed', failed: '❌ failed', aborted: '⏹️ aborted' };
 
-export function escapeMarkdown(text: string): string {
+function escapeMarkdown(text: string): string {
   return oneLine(text)
     .replace(/[\\`*_[\]()#|~!$@]/g, '\\$&')
     .replace(/[&<>]/g, (character) => ({ '&': '&amp;', '<': '&lt;' })[character] ?? '&gt;');

@@ -8,7 +8,7 @@ import { type Cause, causesOf, describeFailures } from '../failures';
 import { formatDuration } from '../time';
 
 /** Breaks up anything that a service would take for a command, in text that was not printed as one. */
-export function defuse(text: string): string {
+function defuse(text: string): string {
   if (!text.includes('#') && !text.includes('::') && !text.includes('section_')) return text;
   return text
     .replace(/##(?=(?:vso|teamcity)?\[)/g, '## ')
