@@ -8,6 +8,7 @@ const { SMTPServer } = require('smtp-server');
 const mails = [];
 const server = new SMTPServer({
   authOptional: true,
+  disabledCommands: ['STARTTLS'],
   disableReverseLookup: true,
   onData: (stream, _session, done) => simpleParser(stream).then((mail) => done(null, void mails.push(mail)), done),
 });

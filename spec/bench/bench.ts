@@ -9,7 +9,7 @@ import { cleanEnv, launch } from '../support/process';
 import { defines, listen } from '../support/smtp';
 
 const { values: options } = parseArgs({
-  options: { pairs: { type: 'string', default: '21' }, only: { type: 'string', default: '' } },
+  options: { pairs: { type: 'string', default: '31' }, only: { type: 'string', default: '' } },
 });
 const PAIRS = Number(options.pairs);
 const LONG_PAIRS = Math.min(PAIRS, 3);
@@ -93,7 +93,7 @@ async function times() {
       work,
       'plain gulp',
       target,
-      PAIRS,
+      target ? PAIRS : LONG_PAIRS,
       () => seconds(`${GULP} ${rest}`),
       () => seconds(`${GULP} ${rest}`, { PLAIN: '1' }),
     );

@@ -9,6 +9,7 @@ export async function listen(options = {}) {
     disableReverseLookup: true,
     closeTimeout: 100,
     logger: false,
+    disabledCommands: options.cert ? [] : ['STARTTLS'],
     async onData(stream, session, done) {
       const raw = Buffer.concat(await stream.toArray());
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
