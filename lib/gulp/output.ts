@@ -1,7 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import { batch } from '../build/batch';
 import { isShown, type Priority } from '../build/priority';
-import { splitLines } from '../build/text';
 import { LineSplitter } from '../capture/lines';
 import type { Chunk, StreamName } from '../capture/sink';
 import { terminal } from '../capture/terminal';
@@ -77,7 +76,8 @@ export class SessionOutput {
     if (isWanted || (!build && text !== undefined)) scope.run('gulp', print);
     if (!build || text === undefined) return;
     const time = this.heldTime ?? Date.now();
-    batch(() => splitLines(text.replace(/\r?\n$/, '')).forEach((line) => build.message(owner, line, priority, time)));
+    const splitter = new LineSplitter((line) => build.message(owner, line, priority, time));
+    batch(() => splitter.write(text.endsWith('\n') ? text : `${text}\n`, priority));
   }
 
   /** Writes output as it came. */

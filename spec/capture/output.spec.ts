@@ -85,3 +85,18 @@ test.skipIf(!hasScript)('a prompt without a line end appears on a terminal', asy
   expect((await running.done).stdout).toContain('      [ask] Hello Ada\r\n');
   expect(messages(app.events())).toEqual(['ask info Your name? Ada', 'ask info Hello Ada']);
 });
+
+test('log and gulplog split their text into lines as the console does', async () => {
+  const app = project(`exports.t = async () => {
+    for (const say of [console.log, log.info, require('gulplog').info]) { say('10%\\r100%\\r\\n\\nnext'); say(''); say('x'.repeat(2 ** 23 + 5)); }
+  };`);
+  const lines = (await app.gulp(['t', '--silent'])).stdout
+    .split('\n')
+    .map((line) => (line.length > 9 ? line.length : line));
+  expect(lines).toEqual([
+    ...Array(3)
+      .fill(['100%', '', 'next', '', 2 ** 23, 'xxxxx'])
+      .flat(),
+    '',
+  ]);
+});
