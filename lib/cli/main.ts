@@ -2,10 +2,11 @@
 import { UsageError } from '../build/problems';
 import { terminal, warn } from '../capture/terminal';
 import { startGulp } from '../gulp/start';
+import { withoutValue } from '../options/flags';
 import { help, version } from './help';
 
 const words = process.argv.slice(2);
-const has = (...flags: string[]): boolean => words.some((word) => flags.includes(word.replace(/=.*/s, '')));
+const has = (...flags: string[]): boolean => words.some((word) => flags.includes(withoutValue(word)));
 
 function refuse(error: unknown, status: number): void {
   if (!(error instanceof UsageError)) throw error;

@@ -1,7 +1,16 @@
 // How gulp-cli reads its command line, as far as that touches ours.
 import type { Priority } from '../build/priority';
 import { UsageError } from '../build/problems';
-import { type Flag, FLAGS, type FlagSpec, isFlag, parseFlags, spellings, type Token } from '../options/flags';
+import {
+  type Flag,
+  FLAGS,
+  type FlagSpec,
+  isFlag,
+  parseFlags,
+  spellings,
+  type Token,
+  withoutValue,
+} from '../options/flags';
 import type { CommandLine } from '../options/settings';
 
 const SWITCHES =
@@ -14,6 +23,16 @@ const SHARED = ['--silent', '-S', '--no-color'];
 
 export function listsTasks(words: readonly string[]): boolean {
   return words.some((word) => LISTS_TASKS.test(word));
+}
+
+/** The value of one of gulp's own flags, after a space or an equals sign. */
+export function valueOf(words: readonly string[], ...flags: string[]): string | undefined {
+  const index = words.findIndex((word) => flags.includes(withoutValue(word)));
+  return index === -1 ? undefined : (/=(.*)/s.exec(words[index] ?? '')?.[1] ?? words[index + 1]);
+}
+
+export function gulpfileIn(words: readonly string[]): string | undefined {
+  return valueOf(words, '--gulpfile', '-f');
 }
 
 export function isSwitch(flag: Flag): boolean {
@@ -61,9 +80,7 @@ function levelOf(words: readonly string[]): Priority | undefined {
 function refuseAntSpellings(tokens: readonly Token[]): void {
   const ant = spellings('ant');
   const isForV8 = process.execArgv.some((word) => /^--(?:prof|log(?:-.*)?)$/.test(word));
-  const words = [...splitArguments(tokens).others, ...(isForV8 ? [] : process.execArgv)].map((word) =>
-    word.replace(/=.*/s, ''),
-  );
+  const words = [...splitArguments(tokens).others, ...(isForV8 ? [] : process.execArgv)].map(withoutValue);
   const word = words.find((each) => each.length > 2 && ant.has(each) && !spellings('gulp').has(each));
   if (word === undefined) return;
   const [working]: readonly string[] = FLAGS[ant.get(word) as Flag['name']].gulp;

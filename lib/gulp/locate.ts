@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve, sep } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { patch } from '../capture/patch';
+import { gulpfileIn } from './arguments';
 import { GulpCommand } from './command';
 import { attachTo, setCommand } from './hub';
 import { loadedModules } from './libraries';
@@ -23,8 +24,8 @@ export function gulpCliFolderOf(file: string): string {
 function guessGulpfile(runner: NodeJS.Module): string {
   const required = runner.children.find(({ id }) => id.endsWith('require-or-import.js'))?.children[0]?.filename;
   if (required) return required;
-  const flag = process.argv.findIndex((word) => word === '--gulpfile' || word === '-f');
-  if (flag !== -1) return resolve(process.env.INIT_CWD ?? '', process.argv[flag + 1] ?? '');
+  const named = gulpfileIn(process.argv);
+  if (named !== undefined) return resolve(process.env.INIT_CWD ?? '', named);
   return resolve(readdirSync('.').find((name) => /^gulpfile\./i.test(name)) ?? 'gulpfile.js');
 }
 

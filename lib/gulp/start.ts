@@ -3,7 +3,7 @@ import { realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '../build/problems';
 import { isFlag, parseFlags } from '../options/flags';
-import { isSwitch, splitArguments } from './arguments';
+import { gulpfileIn, isSwitch, splitArguments, valueOf } from './arguments';
 import { GulpCommand } from './command';
 import { awaitGulpCli, gulpCliFolderOf } from './locate';
 import { runtime } from './runtime';
@@ -39,14 +39,9 @@ function toGulpArguments(words: readonly string[]): string[] {
   ];
 }
 
-function valueOf(words: readonly string[], ...flags: string[]): string | undefined {
-  const index = words.findIndex((word) => flags.includes(word.replace(/=.*/s, '')));
-  return index === -1 ? undefined : (/=(.*)/s.exec(words[index] ?? '')?.[1] ?? words[index + 1]);
-}
-
 /** The main file of the gulp that the project has installed. */
 function findGulp(gulpWords: readonly string[]): string | undefined {
-  const gulpfile = valueOf(gulpWords, '--gulpfile', '-f');
+  const gulpfile = gulpfileIn(gulpWords);
   const folders = [valueOf(gulpWords, '--cwd'), gulpfile && dirname(gulpfile), '.'].flatMap((each) =>
     each ? resolve(each) : [],
   );

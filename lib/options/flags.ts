@@ -49,6 +49,11 @@ export type Dialect = 'gulp' | 'ant';
 
 export const isFlag = (token: Token): token is Flag => typeof token !== 'string';
 
+/** `--logger` for `--logger=xml` */
+export function withoutValue(word: string): string {
+  return word.replace(/=.*/s, '');
+}
+
 export function spellings(dialect: Dialect): Map<string, FlagName> {
   const entries = Object.entries(FLAGS) as [FlagName, FlagSpec][];
   return new Map(

@@ -94,3 +94,10 @@ test('an ES module gulpfile that throws while loading is a failed build', async 
   expect([status, stdout]).toEqual([1, `Buildfile: ${app.path('gulpfile.mjs')}\n`]);
   expect(stderr).toMatch(/^\nBUILD FAILED\nError: no good/);
 });
+
+test('a gulpfile that fails to load is named as --gulpfile=FILE gave it', async () => {
+  const app = project('', {
+    files: { 'other.mjs': `import 'gulp-ant-loggers'; await 0; throw new Error('no good');` },
+  });
+  expect((await app.gulp(['--gulpfile=other.mjs'])).stdout).toBe(`Buildfile: ${app.path('other.mjs')}\n`);
+});
