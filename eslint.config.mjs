@@ -3,14 +3,17 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** What each folder of lib/ may not import, so that data flows one way. */
-const forbidden = {
-  build: ['capture', 'cli', 'gulp', 'loggers', 'options'],
-  capture: ['cli', 'gulp', 'loggers', 'options'],
-  loggers: ['capture', 'cli', 'gulp', 'options'],
-  options: ['capture', 'cli', 'gulp'],
-  gulp: ['cli', 'loggers'],
-};
+/** The folders of lib/. Each may import only from those before it, so that data flows one way. */
+const rooms = ['events', 'problems', 'capture', 'loggers', 'options', 'wiring', 'core', 'hosts', 'cli'];
+
+/** These are handed their streams, and touch none of the process's own. */
+const apartFromCapture = ['loggers', 'options', 'wiring'];
+
+const forbidden = Object.fromEntries(
+  rooms
+    .slice(0, -1)
+    .map((room, index) => [room, [...rooms.slice(index + 1), ...(apartFromCapture.includes(room) ? ['capture'] : [])]]),
+);
 
 export default defineConfig(
   { ignores: ['dist', 'examples/**/out'] },

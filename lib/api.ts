@@ -1,6 +1,6 @@
 import { format } from 'node:util';
-import type { Priority } from './build/priority';
-import { runtime } from './gulp/runtime';
+import type { Priority } from './events/priority';
+import { runtime } from './hosts/gulp/runtime';
 import type { Options } from './options/options';
 
 export type {
@@ -15,7 +15,7 @@ export type {
   TargetEvent,
   Task,
   TaskEvent,
-} from './build/events';
+} from './events/events';
 export type { Options, Priority };
 export { DefaultLogger } from './loggers/default';
 

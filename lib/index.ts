@@ -1,4 +1,4 @@
-import { runtime } from './gulp/runtime';
+import { runtime } from './hosts/gulp/runtime';
 
 export * from './api';
 

@@ -1,7 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
-import { isGitLabMarker } from '../build/ci-commands';
-import { type Priority, rank } from '../build/priority';
-import { stripEscapes, wholeCharacters } from '../build/text';
+import { isGitLabMarker } from '../events/ci-commands';
+import { type Priority, rank } from '../events/priority';
+import { stripEscapes, wholeCharacters } from '../events/text';
 
 /** A longer line is split, so that output without line ends is not held without bound. In UTF-16 code units. */
 const LONGEST_LINE = 8 * 1024 * 1024;

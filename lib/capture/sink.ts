@@ -1,4 +1,4 @@
-import type { Priority } from '../build/priority';
+import type { Priority } from '../events/priority';
 
 export type StreamName = 'stdout' | 'stderr';
 

@@ -1,5 +1,5 @@
 import { format } from 'node:util';
-import type { Priority } from '../build/priority';
+import type { Priority } from '../events/priority';
 import { callers } from './callers';
 import { isPlainLine } from './lines';
 import { patch, type Undo, undoAll } from './patch';

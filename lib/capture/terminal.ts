@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
-import { BatchedOutput } from '../build/batch';
-import type { Output } from '../build/events';
-import { codeOf, messageOf } from '../build/problems';
+import { BatchedOutput } from '../events/batch';
+import type { Output } from '../events/events';
+import { codeOf, messageOf } from '../events/errors';
 import type { StreamName } from './sink';
 
 const sleeper = new Int32Array(new SharedArrayBuffer(4));

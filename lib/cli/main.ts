@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { UsageError } from '../build/problems';
+import { UsageError } from '../events/errors';
 import { terminal, warn } from '../capture/terminal';
-import { startGulp } from '../gulp/start';
+import { startGulp } from '../hosts/gulp/start';
 import { withoutValue } from '../options/flags';
 import { help, version } from './help';
 

@@ -1,12 +1,12 @@
 import { fstatSync, openSync } from 'node:fs';
-import { batch, flushBatch } from '../build/batch';
-import type { Project } from '../build/events';
-import { messageOf, UsageError } from '../build/problems';
-import { Secrets } from '../build/secrets';
+import { batch, flushBatch } from '../events/batch';
+import type { Project } from '../events/events';
+import { messageOf, UsageError } from '../events/errors';
+import { Secrets } from '../events/secrets';
 import { terminal, warn } from '../capture/terminal';
 import { readLog } from '../loggers/json/reader';
 import { isFlag, parseFlags } from '../options/flags';
-import { importChosen, Logging } from '../options/logging';
+import { importChosen, Logging } from '../wiring/logging';
 import { resolveSettings } from '../options/settings';
 
 function open(path: string): number {

@@ -1,6 +1,6 @@
-import type { Output } from '../build/events';
-import type { Priority } from '../build/priority';
-import type { Properties } from '../build/properties';
+import type { Output } from '../events/events';
+import type { Priority } from '../events/priority';
+import type { Properties } from '../events/properties';
 import { type LoggerContext, settingOr } from './context';
 import { DefaultLogger } from './default';
 

@@ -1,4 +1,4 @@
-import type { BuildEvent } from '../build/events';
+import type { BuildEvent } from '../events/events';
 import { SimpleBigProjectLogger } from './simple-big-project';
 import { stamped } from './timestamped';
 

@@ -1,7 +1,7 @@
-import type { Output } from '../build/events';
-import type { Priority } from '../build/priority';
-import type { Properties } from '../build/properties';
-import type { Secrets } from '../build/secrets';
+import type { Output } from '../events/events';
+import type { Priority } from '../events/priority';
+import type { Properties } from '../events/properties';
+import type { Secrets } from '../events/secrets';
 
 /** What the built-in loggers are handed when they are made. */
 export interface LoggerContext {

@@ -1,5 +1,5 @@
-import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, Task, TaskEvent } from '../build/events';
-import { isShown, type Priority } from '../build/priority';
+import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, Task, TaskEvent } from '../events/events';
+import { isShown, type Priority } from '../events/priority';
 import { describeFailures } from './failures';
 import { formatElapsed } from './time';
 

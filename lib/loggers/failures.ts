@@ -1,5 +1,5 @@
-import type { Failure } from '../build/events';
-import { isShown, type Priority } from '../build/priority';
+import type { Failure } from '../events/events';
+import { isShown, type Priority } from '../events/priority';
 
 /** One error, and the tasks that it made fail. */
 export interface Cause {

@@ -1,8 +1,8 @@
-import { batch } from '../build/batch';
-import { isCiCommand } from '../build/ci-commands';
-import type { Guard } from '../build/dispatcher';
-import type { BuildEvent, EventHandler, EventName, MessageEvent, Target, Task, TaskEvent } from '../build/events';
-import { PRIORITIES, rank } from '../build/priority';
+import { batch } from '../events/batch';
+import { isCiCommand } from '../events/ci-commands';
+import type { Guard } from '../events/dispatcher';
+import type { BuildEvent, EventHandler, EventName, MessageEvent, Target, Task, TaskEvent } from '../events/events';
+import { PRIORITIES, rank } from '../events/priority';
 import { type Segment, Spool } from './files/spool';
 
 /** What a logger adds if it wants to know where one task's lines begin and end. */

@@ -1,4 +1,4 @@
-import type { BuildEvent, MessageEvent, Target } from '../build/events';
+import type { BuildEvent, MessageEvent, Target } from '../events/events';
 import { DefaultLogger } from './default';
 
 /** Leaves out targets that print nothing, and blank lines. */

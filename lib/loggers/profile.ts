@@ -1,4 +1,4 @@
-import type { Target, TargetEvent, Task, TaskEvent } from '../build/events';
+import type { Target, TargetEvent, Task, TaskEvent } from '../events/events';
 import { DefaultLogger } from './default';
 import { dateFormat } from './time';
 

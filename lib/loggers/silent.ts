@@ -1,4 +1,4 @@
-import type { BuildEvent } from '../build/events';
+import type { BuildEvent } from '../events/events';
 import { DefaultLogger } from './default';
 
 /** Prints messages and failures, and nothing of its own. */

@@ -1,4 +1,4 @@
-import type { BuildEvent, Target } from '../build/events';
+import type { BuildEvent, Target } from '../events/events';
 import { NoBannerLogger } from './no-banner';
 
 /** NoBannerLogger, with the project's name in each banner. */

@@ -1,4 +1,4 @@
-import type { BuildEvent, BuildListener, Failure, MessageEvent, Target, Task, TaskEvent } from '../build/events';
+import type { BuildEvent, BuildListener, Failure, MessageEvent, Target, Task, TaskEvent } from '../events/events';
 import type { LoggerContext } from './context';
 import { type Segment, Spool } from './files/spool';
 

@@ -1,4 +1,4 @@
-import type { BuildEvent } from '../build/events';
+import type { BuildEvent } from '../events/events';
 import { DefaultLogger } from './default';
 import { dateFormat } from './time';
 

@@ -1,4 +1,4 @@
-import { UsageError } from '../build/problems';
+import { UsageError } from '../events/errors';
 
 /** Each flag, with its spellings under gulp and the further ones under `gulp-ant`. */
 export const FLAGS = {

@@ -1,5 +1,5 @@
-import { nearest } from '../build/problems';
-import type { Property } from '../build/properties';
+import { nearest } from '../events/errors';
+import type { Property } from '../events/properties';
 
 const under = (prefix: string, names: string): string[] => names.split(' ').map((name) => `${prefix}.${name}`);
 

@@ -1,6 +1,6 @@
-import { type BuildListener, type BuildLogger, EVENT_NAMES } from '../build/events';
-import { isPriority, PRIORITIES, type Priority } from '../build/priority';
-import { didYouMean } from '../build/problems';
+import { type BuildListener, type BuildLogger, EVENT_NAMES } from '../events/events';
+import { isPriority, PRIORITIES, type Priority } from '../events/priority';
+import { didYouMean } from '../events/errors';
 
 /** What `configure` and `attach` take. `GULP_ANT_ARGS` and the command line override it. */
 export interface Options {

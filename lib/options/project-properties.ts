@@ -1,7 +1,7 @@
 import { homedir, tmpdir } from 'node:os';
 import { sep } from 'node:path';
-import type { Project } from '../build/events';
-import { Properties, type Property } from '../build/properties';
+import type { Project } from '../events/events';
+import { Properties, type Property } from '../events/properties';
 import type { LoggerContext } from '../loggers/context';
 import { findMistakes } from './known-keys';
 import { expand, readPropertiesFile } from './properties-file';

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { decodeText } from '../build/encoding';
-import { codeOf, messageOf, UsageError } from '../build/problems';
-import type { Properties, Property } from '../build/properties';
+import { decodeText } from '../events/encoding';
+import { codeOf, messageOf, UsageError } from '../events/errors';
+import type { Properties, Property } from '../events/properties';
 
 const LARGEST = 1024 * 1024;
 

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
-import type { Priority } from '../build/priority';
-import { didYouMean, UsageError } from '../build/problems';
-import { Properties, type Property } from '../build/properties';
+import type { Priority } from '../events/priority';
+import { didYouMean, UsageError } from '../events/errors';
+import { Properties, type Property } from '../events/properties';
 import { type Flag, isFlag, parseFlags, spellings, splitWords } from './flags';
 import type { Options } from './options';
 import { readPropertiesFile } from './properties-file';

@@ -4,7 +4,7 @@ import { escapeAzure } from '../../lib/loggers/ci/azure';
 import { escapeData, escapeProperty } from '../../lib/loggers/ci/github';
 import { stepSummary } from '../../lib/loggers/ci/github-summary';
 import { escapeTeamCity } from '../../lib/loggers/ci/teamcity';
-import { BUILT_INS } from '../../lib/options/names';
+import { BUILT_INS } from '../../lib/wiring/built-ins';
 import { occurrences, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
 

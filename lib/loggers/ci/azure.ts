@@ -1,4 +1,4 @@
-import type { BuildEvent, TaskEvent } from '../../build/events';
+import type { BuildEvent, TaskEvent } from '../../events/events';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
 import { inWorkspace, ServiceLogger } from './service-logger';

@@ -1,4 +1,4 @@
-import { count, oneLine } from '../../build/text';
+import { count, oneLine } from '../../events/text';
 import type { Status } from '../task-report';
 import { formatDuration } from '../time';
 

@@ -1,6 +1,6 @@
 import { appendFileSync, statSync } from 'node:fs';
-import type { BuildEvent, Task, TaskEvent } from '../../build/events';
-import { messageOf } from '../../build/problems';
+import type { BuildEvent, Task, TaskEvent } from '../../events/events';
+import { messageOf } from '../../events/errors';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
 import { statusOf } from '../task-report';

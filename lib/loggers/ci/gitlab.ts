@@ -1,4 +1,4 @@
-import type { TaskEvent } from '../../build/events';
+import type { TaskEvent } from '../../events/events';
 import type { Folding } from '../grouper';
 import { ServiceLogger } from './service-logger';
 

@@ -1,7 +1,7 @@
 import { isAbsolute, relative, sep } from 'node:path';
-import type { BuildEvent, Failure, MessageEvent, Output, TaskEvent } from '../../build/events';
-import type { Priority } from '../../build/priority';
-import { oneLine, shorten } from '../../build/text';
+import type { BuildEvent, Failure, MessageEvent, Output, TaskEvent } from '../../events/events';
+import type { Priority } from '../../events/priority';
+import { oneLine, shorten } from '../../events/text';
 import type { LoggerContext } from '../context';
 import { DefaultLogger } from '../default';
 import { type Cause, causesOf, describeFailures } from '../failures';

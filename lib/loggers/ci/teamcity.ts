@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { BuildEvent, MessageEvent, Task, TaskEvent } from '../../build/events';
-import { rank } from '../../build/priority';
+import type { BuildEvent, MessageEvent, Task, TaskEvent } from '../../events/events';
+import { rank } from '../../events/priority';
 import type { Cause } from '../failures';
 import { ServiceLogger } from './service-logger';
 

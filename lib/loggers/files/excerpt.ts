@@ -1,4 +1,4 @@
-import { count } from '../../build/text';
+import { count } from '../../events/text';
 import type { Segment } from './spool';
 
 const LINE_FEED = 10;

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { BatchedOutput } from '../../build/batch';
-import type { Output } from '../../build/events';
-import { messageOf } from '../../build/problems';
+import { BatchedOutput } from '../../events/batch';
+import type { Output } from '../../events/events';
+import { messageOf } from '../../events/errors';
 import { isSpecial, makeFolderFor } from './report-file';
 
 export interface LiveFileOptions {

@@ -11,8 +11,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Output } from '../../build/events';
-import { messageOf } from '../../build/problems';
+import type { Output } from '../../events/events';
+import { messageOf } from '../../events/errors';
 import type { LoggerContext } from '../context';
 
 /** Whether a path is a device, a pipe or one of the process's streams, which can be written to but not replaced. */

@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
-import { messageOf } from '../../build/problems';
+import { messageOf } from '../../events/errors';
 
 const MOST_IN_MEMORY = 128 * 1024;
 const READ_SIZE = 32 * 1024;

@@ -1,4 +1,4 @@
-import type { Target, Task } from '../../build/events';
+import type { Target, Task } from '../../events/events';
 
 interface Timed {
   readonly task: Task;

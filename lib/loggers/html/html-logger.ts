@@ -1,6 +1,6 @@
-import type { MessageEvent, Output } from '../../build/events';
-import { PRIORITIES, rank } from '../../build/priority';
-import { shorten, stripEscapes } from '../../build/text';
+import type { MessageEvent, Output } from '../../events/events';
+import { PRIORITIES, rank } from '../../events/priority';
+import { shorten, stripEscapes } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';

@@ -1,6 +1,6 @@
 // The parts of the report that stand above the logs. They are plain HTML, and so also show where scripts are forbidden.
-import type { Failure } from '../../build/events';
-import { count, shorten } from '../../build/text';
+import type { Failure } from '../../events/events';
+import { count, shorten } from '../../events/text';
 import { causesOf } from '../failures';
 import type { BuildRecord, TaskRun } from '../task-report';
 import { dateFormat, formatDuration } from '../time';

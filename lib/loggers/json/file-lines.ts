@@ -1,6 +1,6 @@
 import { readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
-import { decodeUnmarked, detectUtf16 } from '../../build/encoding';
+import { decodeUnmarked, detectUtf16 } from '../../events/encoding';
 
 export interface FileLine {
   readonly text: string;

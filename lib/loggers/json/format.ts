@@ -1,5 +1,5 @@
-import type { EventName } from '../../build/events';
-import type { Priority } from '../../build/priority';
+import type { EventName } from '../../events/events';
+import type { Priority } from '../../events/priority';
 
 // Stored logs must open in every later release. A change to these types needs a new version, and a migration in reader.ts.
 export const FORMAT = 'gulp-ant-loggers';

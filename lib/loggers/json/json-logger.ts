@@ -1,5 +1,5 @@
-import type { BuildEvent, BuildListener, EventName, Failure, MessageEvent, Output } from '../../build/events';
-import { messageOf } from '../../build/problems';
+import type { BuildEvent, BuildListener, EventName, Failure, MessageEvent, Output } from '../../events/events';
+import { messageOf } from '../../events/errors';
 import type { LoggerContext } from '../context';
 import { LiveFile } from '../files/live-file';
 import { replaceFile, reportDestination } from '../files/report-file';

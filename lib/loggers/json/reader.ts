@@ -10,9 +10,9 @@ import {
   type Project,
   type Target,
   type Task,
-} from '../../build/events';
-import { isPriority } from '../../build/priority';
-import { messageOf, UsageError } from '../../build/problems';
+} from '../../events/events';
+import { isPriority } from '../../events/priority';
+import { messageOf, UsageError } from '../../events/errors';
 import { fileLines } from './file-lines';
 import { type EventRecord, type FailureRecord, FORMAT, type Header, VERSION } from './format';
 

@@ -1,5 +1,5 @@
-import { didYouMean, messageOf, UsageError } from '../../build/problems';
-import type { Properties } from '../../build/properties';
+import { didYouMean, messageOf, UsageError } from '../../events/errors';
+import type { Properties } from '../../events/properties';
 import { type LoggerContext, settingOr } from '../context';
 import { dateFormat } from '../time';
 import { DateRollingWriter, type FileOptions, FileWriter, SizeRollingWriter, type Writer } from './files';

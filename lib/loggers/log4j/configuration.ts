@@ -1,5 +1,5 @@
-import { didYouMean } from '../../build/problems';
-import type { Properties } from '../../build/properties';
+import { didYouMean } from '../../events/errors';
+import type { Properties } from '../../events/properties';
 import type { LoggerContext } from '../context';
 import { type Appender, createAppender } from './appenders';
 

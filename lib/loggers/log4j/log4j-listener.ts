@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { BuildEvent, BuildListener, MessageEvent, TargetEvent, TaskEvent } from '../../build/events';
-import type { Priority } from '../../build/priority';
-import { UsageError } from '../../build/problems';
+import type { BuildEvent, BuildListener, MessageEvent, TargetEvent, TaskEvent } from '../../events/events';
+import type { Priority } from '../../events/priority';
+import { UsageError } from '../../events/errors';
 import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { type Backend, fromConfiguration, fromProject } from './backends';

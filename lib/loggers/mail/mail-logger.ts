@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import type { BuildEvent, MessageEvent, Output, TaskEvent } from '../../build/events';
-import type { Priority } from '../../build/priority';
-import { codeOf, messageOf } from '../../build/problems';
-import type { Properties } from '../../build/properties';
+import type { BuildEvent, MessageEvent, Output, TaskEvent } from '../../events/events';
+import type { Priority } from '../../events/priority';
+import { codeOf, messageOf } from '../../events/errors';
+import type { Properties } from '../../events/properties';
 import type { LoggerContext } from '../context';
 import { DefaultLogger } from '../default';
 import { excerpt } from '../files/excerpt';

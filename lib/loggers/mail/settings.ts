@@ -1,6 +1,6 @@
-import { UsageError } from '../../build/problems';
-import type { Properties } from '../../build/properties';
-import { oneLine } from '../../build/text';
+import { UsageError } from '../../events/errors';
+import type { Properties } from '../../events/properties';
+import { oneLine } from '../../events/text';
 
 export type Outcome = 'success' | 'failure';
 

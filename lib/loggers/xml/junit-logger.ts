@@ -1,5 +1,5 @@
-import type { Failure, MessageEvent } from '../../build/events';
-import { oneLine, shorten } from '../../build/text';
+import type { Failure, MessageEvent } from '../../events/events';
+import { oneLine, shorten } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';

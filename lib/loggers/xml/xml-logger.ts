@@ -1,4 +1,12 @@
-import type { BuildEvent, BuildListener, MessageEvent, Target, TargetEvent, Task, TaskEvent } from '../../build/events';
+import type {
+  BuildEvent,
+  BuildListener,
+  MessageEvent,
+  Target,
+  TargetEvent,
+  Task,
+  TaskEvent,
+} from '../../events/events';
 import type { LoggerContext } from '../context';
 import { causesOf, describeFailures } from '../failures';
 import { writeReport } from '../files/report-file';

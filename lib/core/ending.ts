@@ -1,0 +1,62 @@
+import { plainFailure } from '../events/events';
+import type { Ending } from '../capture/process-end';
+import type { Build } from './build';
+import type { Fault, Run } from './run';
+
+export type ProcessEnding = Ending<Run | undefined>;
+
+export function faultFrom(text: string): Fault {
+  const failure = plainFailure(text);
+  return { thrown: failure.error, failure, isFatal: true };
+}
+
+function notCompleted(names: readonly string[]): string {
+  return `The following tasks did not complete: ${names.join(', ')}\nDid you forget to signal async completion?`;
+}
+
+/** Fails the runs that will never tell gulp that they are done. */
+export function blameUnfinished(build: Build, runs: readonly Run[]): void {
+  const fault = faultFrom(notCompleted(runs.map(({ name }) => name)));
+  for (const run of runs) build.end(run, { fault });
+}
+
+/**
+ * Ends what is still running when the process ends, and finds the cause.
+ * `leftRunning` names the tasks that earlier builds left behind, such as a watcher's.
+ */
+export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: readonly string[]): void {
+  const { status, exit, uncaught } = ending;
+  const signal = ending.signal && ending.signal.time >= build.startTime ? ending.signal.name : undefined;
+  const isRunning = (run: Run | undefined): run is Run =>
+    run?.build === build && run.own.task !== undefined && !run.result;
+  const wasCutShort = !build.isEmpty;
+
+  let outside: Fault | undefined;
+  if (uncaught && !build.hasSeen(uncaught.error)) {
+    const fault = { ...build.faultOf(uncaught.error), isFatal: true };
+    if (isRunning(uncaught.origin)) build.end(uncaught.origin, { fault });
+    else outside = fault;
+  } else if (exit && isRunning(exit.origin) && !signal) {
+    const consequence = status === exit.code ? '' : `, so gulp exits with status ${status}`;
+    const text = `Task "${exit.origin.name}" called process.exit(${exit.code}) before it had completed${consequence}.`;
+    build.end(exit.origin, { fault: faultFrom(text) });
+  } else if (!exit && !uncaught && !signal) {
+    // The event loop ran dry.
+    blameUnfinished(build, build.working);
+  }
+  build.endAll({ isAborted: true });
+
+  if (outside) build.fail(outside);
+  else if (signal && (status === undefined || (!build.hasFailed && (status !== 0 || wasCutShort)))) {
+    build.fail(faultFrom(`The build was interrupted by ${signal}.`));
+  } else if (!build.hasFailed && (status !== 0 || wasCutShort)) {
+    if (exit)
+      build.fail(
+        faultFrom(
+          `process.exit(${exit.code}) was called${status === exit.code ? '' : `, and the exit status is ${status}`}.`,
+        ),
+      );
+    else if (leftRunning.length > 0) build.fail(faultFrom(notCompleted(leftRunning)));
+    else build.fail(faultFrom(`The exit status is ${status}: something set process.exitCode.`));
+  }
+}

@@ -1,0 +1,222 @@
+import { flushBatch } from '../events/batch';
+import { openReaders } from '../capture/pipes';
+import { warn } from '../capture/terminal';
+import type { Logging } from '../wiring/logging';
+import type { Options } from '../options/options';
+import { Build } from './build';
+import { blameUnfinished, explainEnding, faultFrom, type ProcessEnding } from './ending';
+import { SessionOutput } from './output';
+import { LongLived, type Watcher } from './long-lived';
+import type { Fault, Run, Step } from './run';
+import type { Scope } from './scope';
+import { type Launch, Setup } from './setup';
+
+// A task of the first build that outlasts a whole rebuild, and this long, is taken for a server.
+const SERVICE_AGE_MS = 10_000;
+
+/** The logging of one Undertaker: decides when each of its builds starts and ends. */
+export class Session {
+  readonly output: SessionOutput;
+  readonly setup: Setup;
+  build?: Build;
+  private readonly longLived = new LongLived(() => this.settle());
+  private readonly createdAt = Date.now();
+  private last?: { readonly hasFailed: boolean; readonly time: number };
+  /** The runs that earlier builds left running. */
+  private readonly leftRunning = new Set<Run>();
+  private state: 'loading' | 'running' | 'ending' | 'over';
+  private isCheckDue = false;
+
+  constructor(readonly launch: Launch) {
+    this.setup = new Setup(launch);
+    this.state = launch.commandLine ? 'loading' : 'running';
+    this.output = new SessionOutput(this, this.state === 'loading');
+  }
+
+  get logging(): Logging | undefined {
+    return this.setup.logging;
+  }
+
+  get capturesChildren(): boolean {
+    return (this.build !== undefined || this.state === 'loading') && this.setup.capturesChildren;
+  }
+
+  configure(options: Options): void {
+    const later = this.setup.configure(options).join(', ');
+    if (this.build && later) warn(`configure() was called during a build, so ${later} will apply from the next.`);
+  }
+
+  /** Calls `start` once the chosen modules are loaded, which is at once unless one of them needs `import()`. */
+  whenReady(start: () => void): void {
+    let importing: Promise<unknown> | undefined;
+    try {
+      importing = this.setup.importModules();
+    } catch (error) {
+      this.refuse(error);
+    }
+    if (!importing) return start();
+    importing.then(
+      () => process.nextTick(start),
+      (error) => this.refuse(error),
+    );
+  }
+
+  /** The build that is open, or a new one. */
+  begin(startTime = this.state === 'loading' ? this.createdAt : Date.now()): Build | undefined {
+    if (this.build || this.state === 'over') return this.build;
+    let logging: Logging;
+    try {
+      logging = this.setup.open();
+    } catch (error) {
+      this.refuse(error);
+      // The process is ending for another reason, and that must still be told.
+      logging = this.setup.openDefault();
+    }
+    this.build = new Build(logging.project, logging.fire, startTime);
+    this.output.release();
+    this.longLived.startLooking();
+    return this.build;
+  }
+
+  /** gulp-cli has loaded the gulpfile, and starts the tasks. */
+  loaded(): void {
+    this.begin();
+    if (this.state === 'loading') this.state = 'running';
+  }
+
+  fail(fault: (build: Build) => Fault): void {
+    const build = this.begin();
+    build?.fail(fault(build));
+  }
+
+  runStarted(step: Step, caller: Scope): Run | undefined {
+    if (caller === 'watcher' && this.build && !this.isCheckDue) this.settle(true);
+    return this.begin()?.start(step, typeof caller === 'object' ? caller : undefined, caller === 'watcher');
+  }
+
+  /** `run` is absent if it began before this package was loaded. */
+  runEnded(run: Run | undefined, error: { thrown: unknown } | undefined): void {
+    const { build } = this;
+    if (run && run.build === build && !run.isClosed) {
+      this.output.flush(run);
+      build.end(run, error ? { fault: build.faultOf(error.thrown) } : {});
+    } else if (error && !build?.hasSeen(error.thrown)) {
+      this.fail((each) => each.faultOf(error.thrown));
+    }
+    if (run) this.leftRunning.delete(run);
+    this.longLived.forgetServices();
+    this.mayBeIdle(run?.isTriggered === true && run.parent === undefined);
+  }
+
+  watcherStarted(watcher: Watcher, run: Run | undefined): void {
+    if (run) run.hasStartedWatcher = true;
+    this.longLived.addWatcher(watcher);
+  }
+
+  /** Looks whether the build is over, once gulp has had the chance to start the next task of a series. */
+  mayBeIdle(afterRebuild = false): void {
+    if (this.isCheckDue || (this.awaitsExit && !this.longLived.isLongLived)) return;
+    this.isCheckDue = true;
+    const check = (): void => {
+      if (!this.isCheckDue) return;
+      this.isCheckDue = false;
+      this.settle(false, afterRebuild);
+    };
+    // Whichever comes first: either may run the code that expects the reports.
+    process.nextTick(check);
+    queueMicrotask(check);
+  }
+
+  /** Returns whether an uncaught error was put into the log. */
+  processEnded(ending: ProcessEnding): boolean {
+    if (this.state === 'over') return false;
+    const { status, signal, uncaught } = ending;
+    if (signal) {
+      this.longLived.lookOnce();
+      this.settle(true);
+    }
+    const isLoading = this.state === 'loading';
+    this.state = 'ending';
+    // Between builds, Ctrl-C is how a watcher is meant to end. Any other bad end is news.
+    const isAsked = signal !== undefined && signal.time >= (this.last?.time ?? 0);
+    const isNews = this.launch.commandLine && (uncaught || (!isAsked && status !== 0 && !this.last?.hasFailed));
+    const build = isLoading ? this.begin(this.createdAt) : isNews ? this.begin() : this.build;
+    if (build) {
+      this.collectOutput();
+      const isForgiven = this.launch.commandLine !== undefined && status === 0;
+      if (isForgiven && !build.isEmpty) {
+        const names = build.working.map(({ name }) => name).join(', ');
+        build.remark(undefined, `gulp exits with status 0, although these tasks did not complete: ${names}`);
+      }
+      const leftRunning = [...this.leftRunning].map(({ name }) => name);
+      explainEnding(build, ending, leftRunning);
+      this.finish(build, isForgiven);
+    }
+    this.state = 'over';
+    return build !== undefined && uncaught !== undefined && !this.logging?.keepsHostOutput;
+  }
+
+  /** Ends the session from code. */
+  close(): void {
+    const { build } = this;
+    if (build) {
+      this.collectOutput();
+      const wasCutShort = !build.isEmpty;
+      build.endAll({ isAborted: true });
+      if (wasCutShort && !build.hasFailed) build.fail(faultFrom('The loggers were detached while tasks were running.'));
+      this.finish(build);
+    }
+    this.output.release();
+    this.setup.close();
+    this.state = 'over';
+  }
+
+  /** gulp-cli's own build is over only with the process: until then, a forgotten stream can still make it fail. */
+  private get awaitsExit(): boolean {
+    return this.launch.commandLine !== undefined && this.last === undefined;
+  }
+
+  /** Ends the build if all that still runs is meant to run for ever. */
+  private settle(isUrgent = false, afterRebuild = false): void {
+    const { build, longLived } = this;
+    if (!build || this.state !== 'running' || (longLived.isStarting && !isUrgent)) return;
+    if ((this.awaitsExit || !build.isEmpty) && !longLived.isLongLived) return;
+    const isService = (run: Run): boolean =>
+      afterRebuild && !run.isTriggered && Date.now() - run.startTime > SERVICE_AGE_MS;
+    const { working } = build;
+    if (!working.every((run) => run.hasStartedWatcher || run.cannotComplete || isService(run))) return;
+
+    this.collectOutput();
+    for (const run of working.filter((each) => !each.hasStartedWatcher)) {
+      // A watcher waits for the run that it started, and so will never fire again.
+      if (run.isTriggered) blameUnfinished(build, [run]);
+      else build.remark(run, 'This task has not signalled completion, and is left running.');
+    }
+    for (const run of build.working) this.leftRunning.add(run);
+    build.endAll({ isLeftRunning: true });
+    this.finish(build);
+  }
+
+  private collectOutput(): void {
+    flushBatch();
+    for (const reader of openReaders()) reader.drain();
+    this.output.flushAll();
+  }
+
+  private finish(build: Build, isForgiven = false): void {
+    this.longLived.stopLooking();
+    this.build = undefined;
+    this.last = { hasFailed: build.hasFailed, time: Date.now() };
+    build.finish(isForgiven);
+    flushBatch();
+  }
+
+  /** Stops the run for a mistake in the settings. Returns only if the process is ending already. */
+  private refuse(error: unknown): void {
+    if (this.state === 'ending') return this.setup.report(error);
+    this.state = 'over';
+    this.output.release();
+    this.setup.report(error);
+    process.exit(1);
+  }
+}

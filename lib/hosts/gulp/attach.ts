@@ -1,0 +1,72 @@
+// Joins an Undertaker, and the libraries that gulp brings, to a session.
+import { type Undo, undoAll } from '../../capture/patch';
+import { currentRun, scope } from '../../core/scope';
+import type { Session } from '../../core/session';
+import { closeSession, logText, openSession, sessionOf } from '../../core/sessions';
+import type { Launch } from '../../core/setup';
+import { keepScopeInGlob } from './glob-scope';
+import { captureGulplog, type GulplogMessage } from './gulplog';
+import { observe, type Undertaker } from './undertaker';
+import { followWatchers } from './watchers';
+
+/** gulp-cli, where that runs the build. */
+export interface Command {
+  readonly folder: string;
+  /** Sees gulp-cli's own messages. Returns true to keep one from the session. */
+  intercept(message: GulplogMessage): boolean;
+}
+
+export interface Attachment {
+  readonly session: Session;
+  detach(): void;
+}
+
+const attachments = new Map<Undertaker, Attachment>();
+let command: Command | undefined;
+let undoGulplog: Undo | undefined;
+let undoLibraries: Undo | undefined;
+
+function receive(message: GulplogMessage): void {
+  const isGulpsOwn = message.text === undefined;
+  // Where only a second Undertaker is logged, nothing of ours stands in for gulp's own lines.
+  if (isGulpsOwn && !command) scope.run('listener', message.print);
+  else if (!isGulpsOwn || !command?.intercept(message)) logText(message.priority, message.text, message.print);
+}
+
+function listenToGulplog(): void {
+  undoGulplog ??= captureGulplog(receive, () => command?.folder);
+}
+
+export function setCommand(given: Command): void {
+  command = given;
+  listenToGulplog();
+}
+
+/** Starts logging an Undertaker, unless it is logged already. */
+export function attachTo(undertaker: Undertaker, launch: Launch): Attachment {
+  const known = attachments.get(undertaker);
+  if (known) return known;
+  const session = openSession(launch);
+  const stopObserving = observe(undertaker, session);
+  undoLibraries ??= undoAll([
+    keepScopeInGlob(),
+    followWatchers((watcher) => sessionOf(currentRun())?.watcherStarted(watcher, currentRun())),
+  ]);
+  listenToGulplog();
+
+  const attachment: Attachment = {
+    session,
+    detach() {
+      if (attachments.get(undertaker) !== attachment) return;
+      attachments.delete(undertaker);
+      stopObserving();
+      closeSession(session);
+      if (attachments.size > 0) return;
+      undoLibraries?.();
+      undoGulplog?.();
+      undoLibraries = undoGulplog = command = undefined;
+    },
+  };
+  attachments.set(undertaker, attachment);
+  return attachment;
+}

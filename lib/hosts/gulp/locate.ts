@@ -1,0 +1,97 @@
+// Finds the gulp that is running, whichever way this package was loaded.
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve, sep } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
+import { patch } from '../../capture/patch';
+import { gulpfileIn } from './arguments';
+import { GulpCommand } from './command';
+import { attachTo, setCommand } from './attach';
+import { loadedModules } from './loaded-modules';
+import type { Launch } from '../../core/setup';
+import { isUndertaker, type Undertaker } from './undertaker';
+
+// gulp-cli has one such module for each major version of gulp. It loads the project's gulp, and then the gulpfile.
+const RUNNER = /[\\/]lib[\\/]versioned[\\/]\^[45]\.0\.0[\\/]index\.js$/;
+const PRINTER = /[\\/]lib[\\/]shared[\\/]log[\\/]to-console\.js$/;
+
+/** The folder of the gulp-cli that a file of gulp, or of gulp-cli itself, would load. */
+export function gulpCliFolderOf(file: string): string {
+  return dirname(createRequire(file).resolve('gulp-cli')) + sep;
+}
+
+/** The gulpfile, for the case that it fails to load. Otherwise gulp-cli names it before the build starts. */
+function guessGulpfile(runner: NodeJS.Module): string {
+  const required = runner.children.find(({ id }) => id.endsWith('require-or-import.js'))?.children[0]?.filename;
+  if (required) return required;
+  const named = gulpfileIn(process.argv);
+  if (named !== undefined) return resolve(process.env.INIT_CWD ?? '', named);
+  return resolve(readdirSync('.').find((name) => /^gulpfile\./i.test(name)) ?? 'gulpfile.js');
+}
+
+/** For a gulp-cli that has not chosen its gulp yet: attaches when it has, just before the gulpfile loads. */
+export function awaitGulpCli(command: GulpCommand, started?: () => void): void {
+  if (!command.runsTasks) return;
+  setCommand(command);
+  for (const range of ['^4.0.0', '^5.0.0']) {
+    const path = join(command.folder, 'lib', 'versioned', range, 'index.js');
+    if (!existsSync(path)) continue;
+    require(path);
+    patch(
+      require.cache[path] as object,
+      'exports',
+      (run) =>
+        (...args: { modulePath?: string; configPath?: string }[]) => {
+          // gulp-cli 2 and 3 pass this in different places.
+          const { modulePath = '', configPath = '' } = args.find((each) => each?.modulePath && each.configPath) ?? {};
+          started?.();
+          command.connect(require(modulePath), configPath);
+          return run(...args);
+        },
+    );
+  }
+}
+
+/** For a build that a script runs. */
+export function launchFromCode(): Launch {
+  const baseDir = process.cwd();
+  return { buildFile: process.argv[1] ?? join(baseDir, '[eval]'), baseDir, launchDir: baseDir };
+}
+
+function attachToScriptsGulp(): void {
+  const launch = launchFromCode();
+  let path: string;
+  try {
+    path = require.resolve('gulp', { paths: [dirname(launch.buildFile), launch.baseDir] });
+  } catch {
+    // A project with a bare Undertaker calls attach() itself.
+    return;
+  }
+  attachTo(require(path), launch);
+}
+
+/** gulp-cli and the gulp that it has chosen, once it is loading the gulpfile. */
+export function findRunning(): { runner: NodeJS.Module; gulp: Undertaker; command: GulpCommand } | undefined {
+  for (const runner of loadedModules(RUNNER)) {
+    const gulp = runner.children.map(({ exports }) => exports as unknown).find(isUndertaker);
+    if (gulp) return { runner, gulp, command: new GulpCommand(runner.filename.replace(RUNNER, sep)) };
+  }
+  return undefined;
+}
+
+export function attachToRunningGulp(): void {
+  // A gulpfile that is also its own worker script has no build there.
+  if (!isMainThread) return;
+  const running = findRunning();
+  if (running) {
+    if (!running.command.runsTasks) return;
+    setCommand(running.command);
+    return running.command.connect(running.gulp, guessGulpfile(running.runner));
+  }
+  // With gulp's --preload, gulp-cli has loaded but not its runner. With Node's --require, nothing has.
+  const printer = loadedModules(PRINTER)[0]?.filename;
+  const script = process.argv[1] && existsSync(process.argv[1]) ? realpathSync(process.argv[1]) : '';
+  if (printer) awaitGulpCli(new GulpCommand(printer.replace(PRINTER, sep)));
+  else if (/[\\/]bin[\\/]gulp\.js$/.test(script)) awaitGulpCli(new GulpCommand(gulpCliFolderOf(script)));
+  else attachToScriptsGulp();
+}

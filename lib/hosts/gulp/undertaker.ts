@@ -1,0 +1,108 @@
+import domain from 'node:domain';
+import { errorMonitor, type EventEmitter } from 'node:events';
+import { type AnyFunction, patch, type Undo } from '../../capture/patch';
+import type { Run, Step } from '../../core/run';
+import { runsByDomain, type Scope, scope } from '../../core/scope';
+import type { Session } from '../../core/session';
+
+type TaskFunction = AnyFunction & { unwrap?: () => TaskFunction };
+
+export interface Undertaker extends EventEmitter {
+  registry(): { get(name: string): TaskFunction | undefined };
+}
+
+interface UndertakerEvent {
+  readonly uid: number;
+  readonly name: string;
+  readonly branch?: boolean;
+  readonly error?: unknown;
+}
+
+export function isUndertaker(value: unknown): value is Undertaker {
+  const methods = value as Record<string, unknown> | undefined;
+  return ['on', 'series', 'registry'].every((name) => typeof methods?.[name] === 'function');
+}
+
+function unwrapped(task: TaskFunction): TaskFunction {
+  return typeof task.unwrap === 'function' ? unwrapped(task.unwrap()) : task;
+}
+
+function describeStep(undertaker: Undertaker, { name, branch }: UndertakerEvent, task: TaskFunction): Step {
+  const body = unwrapped(task);
+  const registered = branch ? undefined : undertaker.registry().get(name);
+  return {
+    name,
+    body,
+    // A name alone is not enough: `task('clean', series(clean, more))`. A custom registry may hide the function, though.
+    isRegistered: registered !== undefined && (!registered.unwrap || unwrapped(registered) === body),
+    // A registered series is not marked as a branch.
+    isComposite:
+      branch === true || (/^(?:settle)?(?:series|parallel)$/i.test(body.name) && String(body).includes('nowAndLater')),
+  };
+}
+
+function isAwaitable(result: unknown): boolean {
+  const methods = result as Record<string, unknown> | undefined;
+  return ['on', 'subscribe', 'then'].some((name) => typeof methods?.[name] === 'function');
+}
+
+/**
+ * Tells the session of every run, and runs each in a scope of its own.
+ *
+ * The `start` event names neither the function nor its parent, and a scope entered there would leak into the caller.
+ * But right after it, async-done binds the function to a new domain, and that is where it is picked up.
+ */
+export function observe(undertaker: Undertaker, session: Session): Undo {
+  const running = new Map<number, { run: Run; caller: Scope }>();
+  let starting: UndertakerEvent | undefined;
+
+  function begin(event: UndertakerEvent, task: TaskFunction, taskDomain: object): AnyFunction {
+    const caller = scope.getStore();
+    const run = session.runStarted(describeStep(undertaker, event, task), caller);
+    if (!run) return task;
+    running.set(event.uid, { run, caller });
+    runsByDomain.set(taskDomain, run);
+    return function (done: AnyFunction) {
+      // Whoever calls back, what gulp does next is the caller's work.
+      const callback = (...args: unknown[]): unknown => scope.run(caller, done, ...args);
+      const result: unknown = scope.run(run, () => task.call(this, callback));
+      run.returnedNothing = !isAwaitable(result);
+      if (run.returnedNothing && !run.result) session.mayBeIdle();
+      return result;
+    };
+  }
+
+  function ended({ uid, error }: UndertakerEvent, hasFailed: boolean): void {
+    const { run, caller } = running.get(uid) ?? {};
+    running.delete(uid);
+    if (run && scope.getStore() !== caller) scope.enterWith(caller);
+    // Under --continue an error is a list of errors, and may be a list of lists.
+    let thrown = error;
+    while (Array.isArray(thrown) && thrown.length > 0) thrown = thrown[0];
+    session.runEnded(run, hasFailed ? { thrown } : undefined);
+  }
+
+  const onStart = (event: UndertakerEvent): void => void (starting = event);
+  const onStop = (event: UndertakerEvent): void => ended(event, false);
+  const onError = (event: UndertakerEvent): void => ended(event, true);
+  // Ahead of the gulpfile's own listeners, which may end the process.
+  undertaker.on('start', onStart).prependListener('stop', onStop).prependListener(errorMonitor, onError);
+
+  const undoCreate = patch(domain, 'create', (create) => () => {
+    const created = create() as object;
+    const event = starting;
+    starting = undefined;
+    if (event) {
+      const undoBind = patch(created, 'bind', (bind) => (task: TaskFunction) => {
+        undoBind();
+        return bind.call(created, begin(event, task, created));
+      });
+    }
+    return created;
+  });
+
+  return () => {
+    undoCreate();
+    undertaker.off('start', onStart).off('stop', onStop).off(errorMonitor, onError);
+  };
+}
