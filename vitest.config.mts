@@ -1,5 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
+/** The folders of spec/ that have a script of their own. */
+const SUITES = ['ant', 'browser', 'package', 'parity', 'tools', 'windows'];
+
 const project = (name: string, include: string, exclude: string[] = []) => ({
   test: { name, include: [include], exclude, testTimeout: 60_000, hookTimeout: 120_000 },
 });
@@ -9,10 +12,8 @@ export default defineConfig({
     // The tests wait for child processes, so they can use every core.
     maxWorkers: '100%',
     projects: [
-      project('main', 'spec/**/*.spec.ts', ['spec/ant', 'spec/browser', 'spec/package']),
-      project('ant', 'spec/ant/*.spec.ts'),
-      project('browser', 'spec/browser/*.spec.ts'),
-      project('package', 'spec/package/*.spec.ts'),
+      project('main', 'spec/**/*.spec.ts', ['**/node_modules', ...SUITES.map((name) => `spec/${name}`)]),
+      ...SUITES.map((name) => project(name, `spec/${name}/*.spec.ts`)),
     ],
   },
 });

@@ -5,6 +5,8 @@ import { expect, onTestFinished } from 'vitest';
 import { cleanEnv, launch } from './process';
 
 export const ROOT = resolve(__dirname, '../..');
+/** The package under test. INSTALLED_PACKAGE names the folder of an installed tarball to test instead. */
+export const PACKAGE = process.env.INSTALLED_PACKAGE ?? ROOT;
 export const MAJORS = [5, 4];
 
 const PACKAGES = 'undertaker plugin-error fancy-log fancy-log1 gulplog gulplog1 execa log4js sucrase'.split(' ');
@@ -30,7 +32,7 @@ export function scratchFolder() {
 }
 
 /** A project in a temporary folder. `source` is the gulpfile after the prelude; or give `files` a whole one. */
-export function project(source: string | undefined, { major = 5, files = {} } = {}) {
+export function project(source: string | undefined, { major = 5, files = {}, packages = [] } = {}) {
   const home = scratchFolder();
   const dir = join(home, 'app');
   const temp = join(home, 'temp');
@@ -46,13 +48,16 @@ export function project(source: string | undefined, { major = 5, files = {} } = 
 
   fs.mkdirSync(temp);
   fs.mkdirSync(path('node_modules'), { recursive: true });
-  const link = (name: string, target: string) => fs.symlinkSync(target, path(`node_modules/${name}`));
-  link('gulp-ant-loggers', ROOT);
+  const link = (name: string, target: string) => {
+    fs.mkdirSync(dirname(path(`node_modules/${name}`)), { recursive: true });
+    fs.symlinkSync(target, path(`node_modules/${name}`));
+  };
+  link('gulp-ant-loggers', PACKAGE);
   link('gulp', join(ROOT, 'node_modules', major === 4 ? 'gulp4' : 'gulp'));
-  for (const name of PACKAGES) link(name, join(ROOT, 'node_modules', name));
+  for (const name of [...PACKAGES, ...packages]) link(name, join(ROOT, 'node_modules', name));
 
   const gulpBin = path('node_modules/gulp/bin/gulp.js');
-  const antBin = join(ROOT, 'dist/cli/main.js');
+  const antBin = join(PACKAGE, 'dist/cli/main.js');
   function startCommand(command: string, args: string[], { env = {}, ...options } = {}) {
     const variables = cleanEnv({ TMPDIR: temp, NODE: process.execPath, GULP: gulpBin, ...env });
     const running = launch(command, args, { cwd: dir, env: variables, ...options });
@@ -67,6 +72,7 @@ export function project(source: string | undefined, { major = 5, files = {} } = 
     temp,
     path,
     write,
+    link,
     read,
     start,
     startCommand,
