@@ -1,3 +1,5 @@
+import { adopt } from './mocks';
+
 export type Undo = () => void;
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- stands for the signature of whatever is patched
@@ -13,11 +15,13 @@ export function patch(object: object, key: string, replace: (original: AnyFuncti
     return current.apply(this, args);
   };
   methods[key] = patched;
+  adopt(object, key, original);
   return () => {
     current = original;
     if (methods[key] !== patched) return;
     if (wasOwn) methods[key] = original;
     else delete methods[key];
+    adopt(object, key, patched);
   };
 }
 

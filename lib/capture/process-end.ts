@@ -1,8 +1,6 @@
+import { unmocked } from './mocks';
 import { patch, type Undo, undoAll } from './patch';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-type Signal = (typeof SIGNALS)[number];
-const SIGNAL_NUMBERS: Record<number, Signal> = { 1: 'SIGHUP', 2: 'SIGINT', 15: 'SIGTERM' };
+import { obeySignals, type Signal, watchSignals } from './signals';
 
 /** How the process ends. `Origin` tells whose code did something. */
 export interface Ending<Origin> {
@@ -18,6 +16,8 @@ export interface Ending<Origin> {
 
 export interface EndWatcher<Origin> {
   origin(): Origin;
+  /** Whether dying of a signal at once would lose something. */
+  needsFinishing(): boolean;
   /** Called before anybody's `exit` handler. */
   exiting(): void;
   /** Called once, after the last `exit` handler. Returns whether it has reported `ending.uncaught`. */
@@ -32,10 +32,12 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
   function end(status?: number): boolean {
     if (state === 'over') return false;
     state = 'over';
-    return watcher.ended({ ...ending, status: process.platform === 'win32' ? status : status && status & 0xff });
+    const seen = process.platform === 'win32' ? status : status && status & 0xff;
+    return unmocked(() => watcher.ended({ ...ending, status: seen }));
   }
 
   function firstOnExit(): void {
+    obeySignals();
     if (state === 'running') state = 'exiting';
     watcher.exiting();
   }
@@ -54,7 +56,8 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
   }
 
   function onNewListener(event: string | symbol, listener: unknown): void {
-    if (event === 'exit' && listener !== firstOnExit && listener !== lastOnExit) process.nextTick(arrange);
+    if (event === 'exit' && listener !== firstOnExit && listener !== lastOnExit)
+      unmocked(() => process.nextTick(arrange));
   }
 
   function onUncaught(error: unknown): void {
@@ -63,7 +66,7 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
     if (state === 'exiting') return lastOnExit(1);
     arrange();
     // There is a next tick only if a domain or a handler deals with the error.
-    process.nextTick(() => (ending = { ...ending, uncaught: undefined }));
+    unmocked(() => process.nextTick(() => (ending = { ...ending, uncaught: undefined })));
   }
 
   const undoExit = patch(
@@ -85,50 +88,25 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
       },
   );
 
-  const hasOtherHandlers = (signal: Signal): boolean => process.listeners(signal).some((other) => other !== onSignal);
-
-  function dieOf(signal: Signal): void {
-    ending = { signal: { name: signal, time: Date.now() } };
-    end();
-    process.off(signal, onSignal);
-  }
-
-  function onSignal(signal: NodeJS.Signals | undefined): void {
-    // `process.emit('SIGINT')` calls handlers without an argument, and kills nothing.
-    if (signal === undefined) return;
-    const name = signal as Signal;
-    if (!hasOtherHandlers(name)) return void process.kill(process.pid, name);
-    ending = { ...ending, signal: { name, time: Date.now() } };
-    // Handlers such as signal-exit's act only if they are alone, so ours stands aside while they run.
-    process.off(name, onSignal);
-    process.nextTick(() => state === 'running' && process.prependListener(name, onSignal));
-  }
-
-  // A handler that is done tidying up kills the process with the signal that it caught.
-  const undoKill = patch(
-    process,
-    'kill',
-    (original) =>
-      function (...args: [pid: number, signal?: string | number]) {
-        const [pid, given = 'SIGTERM'] = args;
-        const signal = SIGNALS.find((name) => name === given || name === SIGNAL_NUMBERS[Number(given)]);
-        if (pid === process.pid && signal && !hasOtherHandlers(signal)) dieOf(signal);
-        return original.apply(this, args);
-      },
-  );
+  const undoSignals = watchSignals({
+    needsFinishing: () => state !== 'over' && watcher.needsFinishing(),
+    handled: (name) => (ending = { ...ending, signal: { name, time: Date.now() } }),
+    dying(name) {
+      ending = { signal: { name, time: Date.now() } };
+      end();
+    },
+  });
 
   arrange();
   process.on('beforeExit', arrange).on('newListener', onNewListener).on('uncaughtExceptionMonitor', onUncaught);
-  for (const signal of SIGNALS) process.prependListener(signal, onSignal);
 
   return undoAll([
     undoExit,
-    undoKill,
+    undoSignals,
     () => {
       state = 'over';
       process.off('exit', firstOnExit).off('exit', lastOnExit).off('beforeExit', arrange);
       process.off('newListener', onNewListener).off('uncaughtExceptionMonitor', onUncaught);
-      for (const signal of SIGNALS) process.off(signal, onSignal);
     },
   ]);
 }

@@ -86,6 +86,7 @@ function startCapture(): Undo {
     captureSyncChildren(sink),
     watchProcessEnd({
       origin: () => currentRun(),
+      needsFinishing: () => true,
       // An exit handler runs in the context of whatever ended the process, but is not that task's code.
       exiting: leaveTask,
       ended(ending) {

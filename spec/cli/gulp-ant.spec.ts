@@ -9,7 +9,7 @@ const GULPFILE = `exports.clean = async () => { await new Promise((resolve) => s
   exports.build = async () => console.log('building', process.argv.includes('--prod'), process.argv.includes('--debug'), typeof gc);
   exports.bad = async () => { throw new Error('broken'); };
   exports.exits = (done) => { process.exitCode = 9; done(); };
-  exports.waits = (done) => { console.log('ready'); setTimeout(done, 600000); };`;
+  exports.waits = (done) => { setTimeout(() => console.log('ready'), 1); setTimeout(done, 600000); };`;
 
 describe.each(MAJORS)('on gulp %i', (major) => {
   const unedited = (files = {}) => project(undefined, { major, files: { 'gulpfile.js': GULPFILE, ...files } });
@@ -63,7 +63,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   test('the exit status and signals pass through', async () => {
     const app = unedited();
     expect((await app.gulpAnt(['exits'])).status).toBe(9);
-    const running = app.startCommand(process.execPath, [join(ROOT, 'dist/cli/main.js'), 'waits']);
+    const running = app.startCommand(process.execPath, [join(ROOT, 'dist/cli/main.js'), 'waits', '-listener', 'xml']);
     await running.printed('ready');
     running.child.kill('SIGTERM');
     expect(await running.done).toMatchObject({

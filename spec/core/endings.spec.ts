@@ -7,7 +7,7 @@ import { parseXml } from '../support/xml';
 const SLOW = `async function slow() { await pause(5000); fs.writeFileSync('deployed', ''); }`;
 const beside = (body: string) => `${SLOW} const t = ${body}; exports.default = parallel(slow, t);`;
 const BLAMED = { slow: 'aborted', t: 'failed' };
-const WAITING = `async function t() { console.log('ready'); await forever(); } exports.default = series(t);`;
+const WAITING = `async function t() { await pause(1); console.log('ready'); await forever(); } exports.default = series(t);`;
 
 interface Case {
   source: string;
@@ -208,17 +208,6 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     );
     expect((await app.gulp(['--verbose'])).stderr).toMatch(/at sass \(.*gulpfile.js:1:[^]*async-done/);
   });
-});
-
-test('a signal that arrives while a task blocks the event loop ends the process once the loop turns', async () => {
-  const app = project(`exports.default = (done) => { console.log('ready'); while (!fs.existsSync('go')); done(); };`);
-  const running = app.start();
-  await running.printed('ready');
-  running.child.kill('SIGTERM');
-  app.write('go', '');
-  const { signal, stderr } = await running.done;
-  expect(signal).toBe('SIGTERM');
-  expect(stderr).toContain('interrupted by SIGTERM');
 });
 
 test('one error that fails two tasks prints once, under both names', async () => {

@@ -1,6 +1,8 @@
 import domain from 'node:domain';
 import { errorMonitor, type EventEmitter } from 'node:events';
+import { unmocked } from '../../capture/mocks';
 import { type AnyFunction, patch, type Undo } from '../../capture/patch';
+import { obeySignals, unlessSignalled, whileBlocked } from '../../capture/signals';
 import type { Run, Step } from '../../core/run';
 import { runsByDomain, type Scope, scope } from '../../core/scope';
 import type { Session } from '../../core/session';
@@ -46,6 +48,15 @@ function isAwaitable(result: unknown): boolean {
   return ['on', 'subscribe', 'then'].some((name) => typeof methods?.[name] === 'function');
 }
 
+/** After binding a function, async-done's next act is to schedule its start. */
+function guardNextTick(): void {
+  const { nextTick } = process;
+  process.nextTick = (start: () => void) => {
+    process.nextTick = nextTick;
+    process.nextTick(() => unlessSignalled(start));
+  };
+}
+
 /**
  * Tells the session of every run, and runs each in a scope of its own.
  *
@@ -58,16 +69,17 @@ export function observe(undertaker: Undertaker, session: Session): Undo {
 
   function begin(event: UndertakerEvent, task: TaskFunction, taskDomain: object): AnyFunction {
     const caller = scope.getStore();
-    const run = session.runStarted(describeStep(undertaker, event, task), caller);
+    obeySignals();
+    const run = unmocked(() => session.runStarted(describeStep(undertaker, event, task), caller));
     if (!run) return task;
     running.set(event.uid, { run, caller });
     runsByDomain.set(taskDomain, run);
     return function (done: AnyFunction) {
       // Whoever calls back, what gulp does next is the caller's work.
       const callback = (...args: unknown[]): unknown => scope.run(caller, done, ...args);
-      const result: unknown = scope.run(run, () => task.call(this, callback));
+      const result: unknown = whileBlocked(() => scope.run(run, () => task.call(this, callback)));
       run.returnedNothing = !isAwaitable(result);
-      if (run.returnedNothing && !run.result) session.mayBeIdle();
+      if (run.returnedNothing && !run.result) unmocked(() => session.mayBeIdle());
       return result;
     };
   }
@@ -79,7 +91,8 @@ export function observe(undertaker: Undertaker, session: Session): Undo {
     // Under --continue an error is a list of errors, and may be a list of lists.
     let thrown = error;
     while (Array.isArray(thrown) && thrown.length > 0) thrown = thrown[0];
-    session.runEnded(run, hasFailed ? { thrown } : undefined);
+    obeySignals();
+    unmocked(() => session.runEnded(run, hasFailed ? { thrown } : undefined));
   }
 
   const onStart = (event: UndertakerEvent): void => void (starting = event);
@@ -95,7 +108,9 @@ export function observe(undertaker: Undertaker, session: Session): Undo {
     if (event) {
       const undoBind = patch(created, 'bind', (bind) => (task: TaskFunction) => {
         undoBind();
-        return bind.call(created, begin(event, task, created));
+        const bound: unknown = bind.call(created, begin(event, task, created));
+        guardNextTick();
+        return bound;
       });
     }
     return created;
