@@ -37,7 +37,7 @@ export class Setup {
 
   get capturesChildren(): boolean {
     try {
-      return this.settings.captureChildren;
+      return this.settings.captureChildren !== false;
     } catch {
       // The mistake is reported when the build starts.
       return true;

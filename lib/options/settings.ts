@@ -29,7 +29,8 @@ export interface Settings {
   silent: boolean;
   grouped: boolean;
   color: boolean;
-  captureChildren: boolean;
+  /** Undefined unless the user has said, since capture then gives way where it would alter a child. */
+  captureChildren: boolean | undefined;
   /** The `-lib` folders, then the project's. */
   searchPath: string[];
   launchDir: string;
@@ -113,7 +114,7 @@ export function defaultSettings(options: Options, place: Place): Settings {
     silent: false,
     grouped: options.grouped ?? false,
     color: !process.env.NO_COLOR,
-    captureChildren: options.captureChildren ?? true,
+    captureChildren: options.captureChildren,
     searchPath: [place.projectDir, baseDir],
     launchDir: place.launchDir,
     properties: new Properties(baseDir, [...configured, ...javaProperties(place.launchDir)]),
