@@ -8,7 +8,10 @@ export class GitLabLogger extends ServiceLogger implements Folding {
   private section = '';
 
   groupStarted(start: TaskEvent, finish: TaskEvent | undefined): void {
-    this.section = `${this.safe(start.task.name).replace(/[^A-Za-z0-9_.-]/g, '_')}.${++this.sections}`;
+    const name = this.safe(start.task.name).replace(/[^A-Za-z0-9_.-]/g, '_');
+    // Sections of one name share their state in a job's log, which may hold several gulp runs. The task's start tells
+    // those apart, and is the same in a replay.
+    this.section = `${name}.${Math.floor(start.time)}.${++this.sections}`;
     const options = finish && !finish.error ? '[collapsed=true]' : '';
     this.mark('start', start.time, `${options}\r\x1b[0K${this.plainHeading(start, finish)}`);
   }
