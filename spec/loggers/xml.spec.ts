@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { attributes, cdata, escapeText } from '../../lib/loggers/xml/escape';
+import { serialize } from '../../lib/loggers/xml/document';
+import { cdata, escapeText } from '../../lib/loggers/xml/escape';
 import { MAJORS, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
 import { parseXml } from '../support/xml';
@@ -12,13 +13,32 @@ test('any text comes back from XML, but for the characters that XML forbids', ()
     (character >= ' ' || '\t\n\r'.includes(character));
   fc.assert(
     fc.property(awkwardText, (text) => {
-      const root = parseXml(`<a${attributes({ text })}><b>${cdata(text)}</b><b>${escapeText(text)}</b></a>`);
-      expect([root.attributes.text, ...root.children.map((child) => child.text)]).toEqual(
-        Array(3).fill([...text].filter(isAllowed).join('')),
+      const built = parseXml([...serialize({ tag: 'a', attributes: { text }, text }, { indent: '' })].join(''));
+      const spooled = parseXml(`<a><b>${cdata(text)}</b><b>${escapeText(text)}</b></a>`);
+      expect([built.attributes.text, built.text, ...spooled.children.map((child) => child.text)]).toEqual(
+        Array(4).fill([...text].filter(isAllowed).join('')),
       );
     }),
-    SEEDED,
+    { ...SEEDED, examples: [['&amp; &lt; &nbsp; &#10; &#x41; &#0; &'], [' \t\r\n '], ['<b/>'], ['']] },
   );
+});
+
+test('elements can nest deeper than the call stack', () => {
+  let root = { tag: 'task' };
+  for (let depth = 1; depth < 12_000; depth++) root = { tag: 'task', children: [root] };
+  expect([...serialize(root, { indent: '' })].join('').match(/<task/g)).toHaveLength(12_000);
+});
+
+test.each([
+  ['xml', true],
+  ['junit', true],
+  ['html', false],
+  ['json', false],
+])('with the %s listener, whether xmlbuilder2 is loaded is %s', async (listener, isLoaded) => {
+  const app = project(`exports.default = async () => {};
+    process.on('exit', () => fs.writeFileSync('modules', Object.keys(require.cache).join()));`);
+  await app.gulp(['--listener', listener]);
+  expect(app.read('modules').includes('xmlbuilder2')).toBe(isLoaded);
 });
 
 describe.each(MAJORS)('on gulp %i', (major) => {

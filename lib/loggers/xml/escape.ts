@@ -19,12 +19,6 @@ export function escapeAttribute(text: string): string {
   return withoutForbidden(text).replace(/[&<>"\t\n\r]/g, reference);
 }
 
-export function attributes(values: Readonly<Record<string, string | number | undefined>>): string {
-  return Object.entries(values)
-    .map(([name, value]) => (value === undefined ? '' : ` ${name}="${escapeAttribute(String(value))}"`))
-    .join('');
-}
-
 /** CDATA can hold neither its own end nor a carriage return, so the section is interrupted for those. */
 export function cdata(text: string): string {
   const body = NEEDS_CARE.test(text)
@@ -32,5 +26,3 @@ export function cdata(text: string): string {
     : text;
   return `<![CDATA[${body}]]>`;
 }
-
-export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';

@@ -6,13 +6,14 @@ import { excerpt, fairBudget } from '../files/excerpt';
 import { reportDestination, writeReport } from '../files/report-file';
 import type { Segment } from '../files/spool';
 import { type BuildRecord, type Status, TaskReport } from '../task-report';
-import { attributes, escapeText, withoutForbidden, XML_DECLARATION } from './escape';
+import { type Element, serialize } from './document';
+import { escapeText, withoutForbidden } from './escape';
 
 // GitLab refuses a file of 30 MB. libxml2, which it reads with, refuses a single text of 10 MB.
 const DEFAULT_SIZE = 25 * 1024 * 1024;
 const LONGEST_OUTPUT = 9_000_000;
 const LONGEST_FAILURE = 64 * 1024;
-const ROOM_FOR_TAGS_AND_NOTICE = 200;
+const ROOM_FOR_NOTICE = 120;
 
 interface TestCase {
   readonly name: string;
@@ -61,6 +62,20 @@ export class JUnitLogger extends TaskReport {
   }
 
   private *document(build: BuildRecord): Generator<string> {
+    const pieces = [...serialize(this.suites(build), { indent: '  ' })];
+    const logs = pieces.filter((piece) => typeof piece !== 'string');
+    const fixed = pieces.reduce(
+      (sum, piece) => sum + (typeof piece === 'string' ? Buffer.byteLength(piece) : ROOM_FOR_NOTICE),
+      0,
+    );
+    const budget = Math.min(LONGEST_OUTPUT, fairBudget(logs, this.maxSize - fixed));
+    for (const piece of pieces) {
+      if (typeof piece === 'string') yield piece;
+      else yield* excerpt(piece, budget, (notice) => `[... ${notice} ...]\n`);
+    }
+  }
+
+  private suites(build: BuildRecord): Element {
     const { secrets } = this.context;
     const cases = casesOf(build);
     const project = secrets.clean(build.finish.project.name);
@@ -73,46 +88,34 @@ export class JUnitLogger extends TaskReport {
       time: seconds(build.finish.time - build.start),
     };
     const timestamp = new Date(build.start).toISOString().slice(0, 19);
-    const head = `${XML_DECLARATION}<testsuites${attributes(totals)}>\n  <testsuite${attributes({ ...totals, skipped: tally('aborted'), timestamp })}>\n`;
-
     const names = uniqueNames(cases.map(({ name }) => withoutForbidden(secrets.clean(name))));
     const longestFailure = Math.min(LONGEST_FAILURE, Math.floor(this.maxSize / 10 / (totals.failures || 1)));
-    const openings = cases.map((each, index) => {
-      const values = { name: names[index], classname: project, time: seconds(each.milliseconds) };
-      return `    <testcase${attributes(values)}>\n${this.verdict(each, longestFailure)}`;
-    });
-
-    const fixed = [head, ...openings].reduce(
-      (sum, text) => sum + Buffer.byteLength(text) + ROOM_FOR_TAGS_AND_NOTICE,
-      0,
-    );
-    const logs = [build.log, ...build.runs.map((run) => run.log)];
-    const budget = Math.min(LONGEST_OUTPUT, fairBudget(logs, this.maxSize - fixed));
-
-    yield head;
-    for (const [index, { log }] of cases.entries()) {
-      yield openings[index] ?? '';
-      yield* systemOut(log, budget, '      ');
-      yield '    </testcase>\n';
-    }
-    yield* systemOut(build.log, budget, '    ');
-    yield '  </testsuite>\n</testsuites>\n';
+    const testCases = cases.map((each, index) => ({
+      tag: 'testcase',
+      attributes: { name: names[index], classname: project, time: seconds(each.milliseconds) },
+      children: [...this.verdict(each, longestFailure), ...systemOut(each.log)],
+    }));
+    const suite = {
+      tag: 'testsuite',
+      attributes: { ...totals, skipped: tally('aborted'), timestamp },
+      children: [...testCases, ...systemOut(build.log)],
+    };
+    return { tag: 'testsuites', attributes: totals, children: [suite] };
   }
 
-  private verdict({ status, failures }: TestCase, longest: number): string {
-    if (status === 'aborted') return '      <skipped message="Aborted: the build ended before this task did"/>\n';
-    if (!failures[0]) return '';
+  private verdict({ status, failures }: TestCase, longest: number): Element[] {
+    if (status === 'aborted') {
+      return [{ tag: 'skipped', attributes: { message: 'Aborted: the build ended before this task did' } }];
+    }
+    if (!failures[0]) return [];
     const { secrets, level } = this.context;
     const message = shorten(oneLine(secrets.clean(failures[0].summary)), 500);
     // Jenkins shows the message first; GitLab reads only the text.
-    const text = escapeText(shorten(secrets.clean(describeFailures(failures, level)), Math.max(longest, 500)));
-    return `      <failure${attributes({ message, type: secrets.clean(String(failures[0].error.name)) })}>${text}</failure>\n`;
+    const text = shorten(secrets.clean(describeFailures(failures, level)), Math.max(longest, 500));
+    return [{ tag: 'failure', attributes: { message, type: secrets.clean(String(failures[0].error.name)) }, text }];
   }
 }
 
-function* systemOut(log: Segment | undefined, budget: number, indent: string): Generator<string> {
-  if (!log || log.size === 0) return;
-  yield `${indent}<system-out>`;
-  yield* excerpt(log, budget, (notice) => `[... ${notice} ...]\n`);
-  yield '</system-out>\n';
+function systemOut(log: Segment | undefined): Element[] {
+  return log && log.size > 0 ? [{ tag: 'system-out', text: log }] : [];
 }

@@ -12,30 +12,25 @@ import { causesOf, describeFailures } from '../failures';
 import { writeReport } from '../files/report-file';
 import { Segment, Spool } from '../files/spool';
 import { formatElapsed } from '../time';
-import { attributes, cdata, escapeAttribute, XML_DECLARATION } from './escape';
+import { type Element, serialize } from './document';
+import { cdata } from './escape';
 
-interface Element {
-  readonly tag: string;
-  readonly indent: string;
+/** The element of the build, a target or a task. */
+interface Unit extends Element {
+  readonly depth: number;
   readonly start: number;
   readonly attributes: Record<string, string>;
-  readonly children: (Element | Segment)[];
+  readonly children: (Unit | Segment)[];
 }
 
-function* serialize({ tag, indent, attributes: values, children }: Element): Generator<string> {
-  const opening = `${indent}<${tag}${attributes(values)}`;
-  if (children.length === 0) return yield `${opening} />\n`;
-  yield `${opening}>\n`;
-  for (const child of children) yield* child instanceof Segment ? child.text() : serialize(child);
-  yield `${indent}</${tag}>\n`;
-}
+const INDENT = '\t';
 
-const buildElement = (start: number): Element => ({ tag: 'build', indent: '', start, attributes: {}, children: [] });
+const buildElement = (start: number): Unit => ({ tag: 'build', depth: 0, start, attributes: {}, children: [] });
 
 /** Writes Ant's log.xml. Only the tree of targets and tasks is in memory; the messages are spooled. */
 export class XmlLogger implements BuildListener {
   private readonly spool: Spool;
-  private readonly elements = new Map<Target | Task | undefined, Element>();
+  private readonly elements = new Map<Target | Task | undefined, Unit>();
   private root = buildElement(0);
 
   constructor(private readonly context: LoggerContext) {
@@ -84,31 +79,33 @@ export class XmlLogger implements BuildListener {
   }
 
   private *document(): Generator<string> {
-    yield XML_DECLARATION;
     const stylesheet = this.context.properties.exact('ant.XmlLogger.stylesheet.uri')?.trim() ?? 'log.xsl';
-    if (stylesheet !== '') yield `<?xml-stylesheet type="text/xsl" href="${escapeAttribute(stylesheet)}"?>\n\n`;
-    yield* serialize(this.root);
+    for (const piece of serialize(this.root, { indent: INDENT, spaceBeforeSlash: true, stylesheet })) {
+      if (piece instanceof Segment) yield* piece.text();
+      else yield piece;
+    }
   }
 
-  private elementOf(unit: Target | Task | undefined): Element {
+  private elementOf(unit: Target | Task | undefined): Unit {
     return this.elements.get(unit) ?? this.root;
   }
 
   private open(unit: Target | Task, start: number, values: Record<string, string>): void {
     const parent = this.elementOf(unit.parent);
     const named = { ...values, name: this.context.secrets.clean(unit.name) };
-    const element: Element = { tag: unit.kind, indent: `${parent.indent}\t`, start, attributes: named, children: [] };
+    const element: Unit = { tag: unit.kind, depth: parent.depth + 1, start, attributes: named, children: [] };
     parent.children.push(element);
     this.elements.set(unit, element);
   }
 
-  private close(element: Element, time: number): void {
+  private close(element: Unit, time: number): void {
     element.attributes.time = formatElapsed(time - element.start);
   }
 
-  private append({ indent, children }: Element, markup: string): void {
+  /** xmlbuilder2 would take seconds for a long log, so a message is spooled as finished markup. */
+  private append({ depth, children }: Unit, markup: string): void {
     let last = children[children.length - 1];
     if (!(last instanceof Segment)) children.push((last = this.spool.segment()));
-    last.write(`${indent}\t${markup}\n`);
+    last.write(`${INDENT.repeat(depth + 1)}${markup}\n`);
   }
 }
