@@ -18,11 +18,17 @@ export function isCiCommand(line: string): boolean {
   return HINT.test(line) && [GITHUB, GITHUB_RESUME, ANYWHERE, GITLAB].some((form) => form.test(line));
 }
 
-const MASK =
-  /^\s*::add-mask::(.*)|##(?:\[add-mask\]|vso\[task\.setsecret[^\]]*\]|vso\[task\.setvariable [^\]]*issecret=true[^\]]*\])(.*)/i;
+const GITHUB_MASK = /^\s*::add-mask::(.*)/is;
+// The closing bracket is optional, so that a line of unclosed commands is read once, and not once for each.
+const BRACKETED = /##(?:\[add-mask|vso\[task\.(setsecret|set(?:task)?variable))([^\]]*)(\]?)/gi;
 
 /** The secret that a line asks a CI service to hide. */
 export function declaredSecret(line: string): string | undefined {
-  const match = MASK.exec(line);
-  return match ? (match[1] ?? match[2]) : undefined;
+  const masked = GITHUB_MASK.exec(line)?.[1];
+  if (masked !== undefined) return masked;
+  for (const { 0: command, 1: name = '', 2: properties = '', 3: closing, index } of line.matchAll(BRACKETED)) {
+    const isSecret = !/variable/i.test(name) || /issecret=\s*true/i.test(properties);
+    if (closing && isSecret) return line.slice(index + command.length);
+  }
+  return undefined;
 }

@@ -1,39 +1,63 @@
 import { declaredSecret } from './ci-commands';
-import { splitLines, stripEscapes } from './text';
+import { EnvironmentSecrets, type Variables } from './environment-secrets';
+import { Literals } from './literals';
+import { formsOf, type Secret, SHORTEST } from './secret-forms';
+import { stripEscapes } from './text';
 
-const SECRET_NAME =
-  /TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|CREDENTIAL|(?:API|ACCESS|PRIVATE)_?KEY|_(?:KEY|PWD)$|(?:^|_)(?:PASS|PAT|AUTH)$/i;
-const SHORTEST = 8;
 const HIDDEN = '***';
+const ESCAPED: Record<string, string> = { '0D': '\r', '0A': '\n', '3B': ';', '5D': ']', '25': '%', AZP25: '%' };
 
-// Tasks load secrets into the environment as they run, but reading it costs as much as masking a thousand lines.
-const SCANS = 20;
-const SCAN_PERIOD_MS = 100;
+const MOST_SHAPES = 1000;
+const LONGEST_SHAPE = 1000;
+
+/** A hash of the text without its counters and times. Digits that are enough for a secret count. */
+function shapeOf(text: string): number {
+  let hash = 0;
+  let withDigits = 0;
+  let digits = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    digits = code >= 0x30 && code <= 0x39 ? digits + 1 : 0;
+    withDigits = Math.imul((digits > 1 ? withDigits : hash) ^ code, 0x01000193) + 1;
+    if (digits === 0 || digits >= SHORTEST) hash = withDigits;
+  }
+  return hash >> 1;
+}
 
 /** The values that must not leave the machine. */
 export class Secrets {
-  private readonly values = new Set<string>();
-  private readonly userPatterns: RegExp[] = [];
-  private patterns: RegExp[] = [];
-  private scansLeft = 0;
-  private periodEnd = 0;
+  private readonly environment: EnvironmentSecrets;
+  private takenFromEnvironment = 0;
+  private readonly strings = new Set<string>();
+  private readonly literals = new Literals();
+  private readonly patterns = new Map<string, RegExp>();
+  private readonly listeners: ((secret: Secret) => void)[] = [];
+  /** Of texts that held no secret. Another like them is no sign of a new one. */
+  private readonly harmlessShapes = new Set<number>();
 
-  constructor(private readonly environment: Readonly<Record<string, string | undefined>>) {}
+  constructor(environment: Variables | EnvironmentSecrets) {
+    this.environment =
+      environment instanceof EnvironmentSecrets ? environment : new EnvironmentSecrets(() => environment);
+  }
 
-  add(secret: string | RegExp): void {
-    if (typeof secret !== 'string') {
-      this.userPatterns.push(new RegExp(secret.source, `${secret.flags.replace(/[gy]/g, '')}g`));
-    } else if (secret.trim() === '' || this.values.has(secret.trim())) {
-      return;
+  add(secret: Secret): void {
+    if (typeof secret === 'string') {
+      if (secret.trim() === '' || this.strings.has(secret)) return;
+      this.strings.add(secret);
+      for (const form of formsOf(secret)) this.literals.add(form);
     } else {
-      this.values.add(secret.trim());
-      // Messages are single lines, so a key of many lines is found line by line.
-      for (const line of splitLines(secret)) if (line.trim().length >= SHORTEST) this.values.add(line.trim());
+      secret = new RegExp(secret.source, `${secret.flags.replace(/[gy]/g, '')}g`);
+      if (this.patterns.has(String(secret))) return;
+      this.patterns.set(String(secret), secret);
     }
-    const literals = [...this.values]
-      .sort((a, b) => b.length - a.length)
-      .map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-    this.patterns = [...(literals.length > 0 ? [new RegExp(literals.join('|'), 'g')] : []), ...this.userPatterns];
+    for (const listener of this.listeners) listener(secret);
+  }
+
+  /** Calls `listener` with every secret, known or yet to come. Adding them to another Secrets makes that mask the same. */
+  observe(listener: (secret: Secret) => void): void {
+    this.refresh();
+    for (const secret of [...this.strings, ...this.patterns.values()]) listener(secret);
+    this.listeners.push(listener);
   }
 
   /** Takes up a secret that a line of output asks the CI service to hide. */
@@ -41,22 +65,40 @@ export class Secrets {
     const secret = declaredSecret(line);
     if (secret === undefined) return;
     this.add(secret);
-    this.add(
-      secret
-        .replace(/%0D/g, '\r')
-        .replace(/%0A/g, '\n')
-        .replace(/%(?:AZP)?25/g, '%'),
-    );
+    // GitHub knows fewer escapes than Azure.
+    for (const escapes of [/%(0D|0A|25)/g, /%(0D|0A|AZP25)/g, /%(0D|0A|3B|5D|25|AZP25)/g])
+      this.add(secret.replace(escapes, (written, code: string) => ESCAPED[code] ?? written));
   }
 
-  /** Makes the next masking read the environment again. */
+  /** Tells that the environment may have changed. */
   expectNew(): void {
-    this.scansLeft ||= 1;
+    this.environment.touch();
+  }
+
+  /** Takes up what is new in the environment. Given the text that is about to be logged, it misses less. */
+  refresh(text = ''): void {
+    const shape = text.length > LONGEST_SHAPE ? undefined : shapeOf(text);
+    const isNew = text !== '' && (shape === undefined || !this.harmlessShapes.has(shape));
+    this.environment.update(isNew ? text : undefined);
+    const { found } = this.environment;
+    while (this.takenFromEnvironment < found.length) this.add(found[this.takenFromEnvironment++] as Secret);
+    if (!isNew || shape === undefined || this.hide(text) !== text) return;
+    if (this.harmlessShapes.size === MOST_SHAPES) this.harmlessShapes.clear();
+    this.harmlessShapes.add(shape);
   }
 
   mask(text: string): string {
-    this.scan();
-    if (this.patterns.length === 0) return text;
+    this.refresh(text);
+    return this.hide(text);
+  }
+
+  /** The text as a report holds it: masked, and without colour codes. */
+  clean(text: string): string {
+    return this.mask(stripEscapes(text));
+  }
+
+  private hide(text: string): string {
+    if (this.strings.size + this.patterns.size === 0) return text;
     const masked = this.replace(text);
     if (!masked.includes('\x1b')) return masked;
     // A colour code inside a secret hides it from the patterns, but not from a reader.
@@ -65,28 +107,9 @@ export class Secrets {
     return plainMasked === plain ? masked : plainMasked;
   }
 
-  /** The text as a report holds it: masked, and without colour codes. */
-  clean(text: string): string {
-    return this.mask(stripEscapes(text));
-  }
-
   private replace(text: string): string {
-    for (const pattern of this.patterns) text = text.replace(pattern, hide);
+    text = this.literals.replace(text, HIDDEN);
+    for (const pattern of this.patterns.values()) text = text.replace(pattern, (match) => match && HIDDEN);
     return text;
   }
-
-  private scan(): void {
-    const now = Date.now();
-    if (now >= this.periodEnd) [this.scansLeft, this.periodEnd] = [SCANS, now + SCAN_PERIOD_MS];
-    if (this.scansLeft === 0) return;
-    this.scansLeft--;
-    for (const name of Object.keys(this.environment)) {
-      const value = SECRET_NAME.test(name) ? this.environment[name] : undefined;
-      if (value !== undefined && value.length >= SHORTEST) this.add(value);
-    }
-  }
-}
-
-function hide(match: string): string {
-  return match === '' ? '' : HIDDEN;
 }

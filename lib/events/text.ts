@@ -10,7 +10,7 @@ export function splitLines(text: string): string[] {
 }
 
 export function oneLine(text: string): string {
-  return text.replace(/\s*[\r\n\u0085\u2028\u2029]\s*/g, ' ').trim();
+  return text.replace(/[\s\u0085]+/g, (gap) => (/[\r\n\u0085\u2028\u2029]/.test(gap) ? ' ' : gap)).trim();
 }
 
 /** The length of the longest start of `text`, up to `length`, that does not end inside a character. */
