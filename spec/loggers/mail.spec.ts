@@ -1,15 +1,25 @@
 import { createServer } from 'node:net';
 import { generate } from 'selfsigned';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { Properties } from '../../lib/events/properties';
+import { parseAddresses, parseSender } from '../../lib/loggers/mail/addresses';
 import { encode } from '../../lib/loggers/mail/charset';
+import { readContentType } from '../../lib/loggers/mail/content-type';
+import { readServer } from '../../lib/loggers/mail/settings';
 import { mailServer } from '../support/mail';
 import { MAJORS, project } from '../support/project';
-import { defines, mailProperties } from '../support/smtp';
+import { defines, listenForLocalNames, mailProperties } from '../support/smtp';
 
 const TASKS = `exports.good = async () => console.log('\\x1b[32m<b>Grüße</b>\\x1b[0m & more'); exports.bad = async () => { throw new Error('broken'); };`;
 const FAILED = 'MailLogger failed to send e-mail!\n';
 const named = (values) =>
   Object.fromEntries(Object.entries(values).map(([key, value]) => [`MailLogger.${key}`, value]));
+
+const propertiesOf = (values) =>
+  new Properties(
+    '/',
+    Object.entries(named(values)).map(([name, value]) => [name, { value, source: 'here', baseDir: '/' }]),
+  );
 
 const altNames = [{ type: 7, ip: '127.0.0.1' }];
 const { private: key, cert } = generate([{ name: 'commonName', value: 'test' }], {
@@ -69,6 +79,85 @@ test('addresses, the subject and a fixed body are as set', async () => {
   expect(mail.raw).not.toMatch(/\bd@example.com/);
 });
 
+const shown = ({ mailboxes, unusable }) => [
+  ...mailboxes.map(({ name, address }) => `${name}<${address}>`),
+  ...unusable.map((entry) => `not ${entry}`),
+];
+
+test.each([
+  ['a@x.test c@x.test,d@x.test;\troot ,, ', ['<a@x.test>', '<c@x.test>', '<d@x.test>', '<root>']],
+  ['root, Bo B <b@x.test> c@x.test Di <di>', ['<root>', 'Bo B<b@x.test>', '<c@x.test>', 'Di<di>']],
+  ['"B, \\"T\\"" <b@x.test>, "me@home" <c@x.test>', ['B, "T"<b@x.test>', 'me@home<c@x.test>']],
+  ['b@x.test (Bo, B), (Di) d@x.test, root (Admin)', ['Bo, B<b@x.test>', 'Di<d@x.test>', 'Admin<root>']],
+  ['the team: a@x.test, root; mailto:b@x.test', ['<a@x.test>', '<root>', '<b@x.test>']],
+  ['"a b"@x.test "c@x.test" #ops@x.test', ['<"a b"@x.test>', '<c@x.test>', '<#ops@x.test>']],
+  ["o'neil+ci@bücher.test a@[IPv6:::1]", ["<o'neil+ci@bücher.test>", '<a@[IPv6:::1]>']],
+  ['a@ @x.test a@b@c, Bo <>, ${to}, root', ['<root>', 'not a@', 'not @x.test', 'not a@b@c', 'not Bo <>', 'not ${to}']],
+  ['a@x.test # not bob, b@x.test', ['<a@x.test>', 'not # not bob, b@x.test']],
+  ['"a@x.test, b@x.test"', ['not "a@x.test, b@x.test"']],
+])('every entry of the list %s is used or named', (text, entries) => {
+  expect(shown(parseAddresses(text))).toEqual(entries);
+});
+
+test.each([
+  ['jenkins', ['<jenkins>']],
+  ['Build Server build@x.test', ['Build Server<build@x.test>']],
+  ['Server, Build <jenkins>', ['Server Build<jenkins>']],
+  ['Build Server', ['not Build Server']],
+])('the sender %s is one mailbox', (text, entries) => {
+  expect(shown(parseSender(text))).toEqual(entries);
+});
+
+test('local names are in the envelope and in the headers', async () => {
+  const server = await listenForLocalNames();
+  onTestFinished(server.close);
+  const settings = named({ from: 'jenkins', 'success.to': 'root a@x.test', 'success.bcc': 'ops', replyto: 'help' });
+  const { stderr } = await project(TASKS).gulp([
+    'good',
+    '--logger',
+    'mail',
+    ...defines({ ...server.properties, ...settings }),
+  ]);
+  const [{ sender, recipients, raw }] = server.mails;
+  expect([stderr, sender, recipients]).toEqual([
+    '',
+    'jenkins@local.test',
+    ['root@local.test', 'a@x.test', 'ops@local.test'],
+  ]);
+  expect(raw.match(/^(?:From|To|Cc|Bcc|Reply-To):.*/gm).map((line) => line.replace(/[<>]/g, ''))).toEqual([
+    'From: jenkins',
+    'To: root, a@x.test',
+    'Reply-To: help',
+  ]);
+});
+
+test('an entry that is no address is named once, at the start, and the others get the mail', async () => {
+  const source = `exports.good = async () => console.error('running');`;
+  const { stderr, mail } = await send({ 'success.to': 'a@ b@x.test', replyto: '${who}' }, {}, { source });
+  expect(mail.recipients).toEqual(['b@x.test']);
+  expect(stderr.trimEnd().split('\n')).toEqual([
+    expect.stringContaining(
+      'MailLogger.success.to (from the command line): "a@" is no address, and is left out. Write',
+    ),
+    expect.stringContaining('MailLogger.replyto (from the command line): "${who}" is no address'),
+    expect.stringContaining('running'),
+  ]);
+});
+
+test.each([['from'], ['success.to']])('with no usable address in %s, no mail goes, and that is said', async (name) => {
+  const { stderr, mails } = await send({ [name]: '@x.test' });
+  expect(mails).toEqual([]);
+  expect(stderr).toContain(`${FAILED}MailLogger.${name} (from the command line) has no address that can be used.`);
+});
+
+test.each([
+  [{ port: '465' }, true],
+  [{ port: '465', ssl: 'off' }, false],
+  [{ port: '587' }, false],
+])('with %j, whether TLS starts with the first byte is %s', (settings, ssl) => {
+  expect(readServer(propertiesOf(settings)).ssl).toBe(ssl);
+});
+
 test('notify=false sends nothing, and then needs no recipient', async () => {
   expect(await send({ 'success.notify': 'no', 'success.to': '' })).toMatchObject({ mails: [], stderr: '' });
 });
@@ -120,7 +209,15 @@ const rejecting = {
 };
 
 test.each([
-  ['has a bad certificate', { ssl: 'on' }, { secure: true }, /self.signed certificate/, 0],
+  ['has a bad certificate', { ssl: 'on' }, { secure: true }, /self.signed certificate.* NODE_EXTRA_CA_CERTS/, 0],
+  [
+    'expects STARTTLS and not ssl',
+    { ssl: 'on' },
+    {},
+    /first byte\. For STARTTLS, set MailLogger.ssl=false and \S+=true\.\n$/,
+    0,
+  ],
+  ['expects ssl', { timeout: 2 }, { secure: true }, /timed out .* set MailLogger.ssl=true/, 0],
   [
     'cannot do the STARTTLS that is required',
     { 'starttls.require': 'on' },
@@ -135,8 +232,20 @@ test.each([
     /Wrong password/,
     0,
   ],
-  ['rejects the recipient', { 'success.to': 'gone@example.com' }, rejecting, /No such user/, 0],
-  ['rejects one recipient of two', { 'success.cc': 'gone@example.com' }, rejecting, /rejected gone@example.com/, 1],
+  [
+    'rejects the recipient',
+    { 'success.to': 'gone@example.com' },
+    rejecting,
+    /rejected gone@example.com \(550 .*No such user\)\n/,
+    0,
+  ],
+  [
+    'rejects one recipient of two',
+    { 'success.cc': 'gone@example.com' },
+    rejecting,
+    /rejected gone@example.com \(550 .*No such user\); the other/,
+    1,
+  ],
 ])('a server that %s is reported, and the exit status stays', async (_, settings, serverOptions, cause, delivered) => {
   const { status, stderr, mails } = await send(settings, serverOptions);
   expect([status, stderr.slice(0, FAILED.length), mails.length]).toEqual([0, FAILED, delivered]);
@@ -184,6 +293,19 @@ test('with text/html the log is escaped, in the charset that is asked for', asyn
   expect(mail.raw).toContain('Content-Type: text/html; charset=ISO-8859-1');
   expect(mail.html).toContain('[good] &lt;b&gt;Grüße&lt;/b&gt; &amp; more');
 });
+
+test("a MIME type's own charset wins, and its other parameters stay", async () => {
+  const { mail } = await send({ mimeType: 'Text/HTML ; Charset="ISO-8859-1"; level=1;', charset: 'UTF-8' });
+  expect(mail.raw).toContain('Content-Type: text/html; charset=ISO-8859-1; level=1\r\n');
+  expect(mail.html).toContain('[good] &lt;b&gt;Grüße&lt;/b&gt; &amp; more');
+});
+
+test.each(['html', 'text/html; charset', 'text/html; charset=""', 'text/html; a="b\r\nBcc: c@x.test"'])(
+  'the MIME type %j is refused by name',
+  (mimeType) => {
+    expect(() => readContentType(propertiesOf({ mimeType }))).toThrow(/^MailLogger.mimeType \(from here\) is /);
+  },
+);
 
 test.each([
   ['é€', 'ISO-8859-15', 'e9a4', 'ISO-8859-15'],

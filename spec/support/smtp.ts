@@ -1,3 +1,4 @@
+import { connect, createServer } from 'node:net';
 import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 
@@ -14,7 +15,14 @@ export async function listen(options = {}) {
       const raw = Buffer.concat(await stream.toArray());
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
       const parsed = await simpleParser(raw, { skipHtmlToText: true, skipTextToHtml: true, skipTextLinks: true });
-      mails.push({ ...parsed, raw: raw.toString('latin1'), recipients, secure: session.secure, user: session.user });
+      mails.push({
+        ...parsed,
+        raw: raw.toString('latin1'),
+        sender: session.envelope.mailFrom.address,
+        recipients,
+        secure: session.secure,
+        user: session.user,
+      });
       done();
     },
     ...options,
@@ -29,6 +37,22 @@ export async function listen(options = {}) {
     properties: mailProperties(port),
     close: () => new Promise((resolve) => server.close(resolve)),
   };
+}
+
+/** smtp-server refuses a name without a domain. This relay before it adds `@local.test`, as a mail host adds its own. */
+export async function listenForLocalNames() {
+  const server = await listen();
+  const relay = createServer((client) => {
+    const upstream = connect(server.port, '127.0.0.1');
+    const qualify = (text) => text.replace(/^((?:MAIL FROM|RCPT TO): ?<[^@>]+)>/gm, '$1@local.test>');
+    client.setEncoding('latin1').on('data', (text) => upstream.write(qualify(text), 'latin1'));
+    client.on('error', () => {}).on('close', () => upstream.destroy());
+    upstream.on('error', () => {}).pipe(client);
+  });
+  await new Promise((resolve) => relay.listen(0, '127.0.0.1', resolve));
+  const { port } = relay.address();
+  const close = () => Promise.all([server.close(), new Promise((resolve) => relay.close(resolve))]);
+  return { mails: server.mails, port, properties: mailProperties(port), close };
 }
 
 export function mailProperties(port: number) {

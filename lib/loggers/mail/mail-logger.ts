@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import type { BuildEvent, MessageEvent, Output, TaskEvent } from '../../events/events';
 import type { Priority } from '../../events/priority';
-import { codeOf, messageOf } from '../../events/errors';
+import { codeOf } from '../../events/errors';
 import type { Properties } from '../../events/properties';
 import type { LoggerContext } from '../context';
 import { DefaultLogger } from '../default';
@@ -9,6 +9,7 @@ import { excerpt } from '../files/excerpt';
 import { type Segment, Spool } from '../files/spool';
 import type { HtmlLogger } from '../html/html-logger';
 import { escapeText } from '../xml/escape';
+import { describeTimeout } from './diagnosis';
 import type { Delivery } from './send';
 import { type MailSettings, type Outcome, readMailSettings } from './settings';
 
@@ -33,12 +34,15 @@ export class MailLogger extends DefaultLogger {
 
     const file = context.properties.path('MailLogger.properties.file');
     const properties = attempt(() => (file ? context.overlay(file) : context.properties));
+    // The two outcomes share most settings, and a mistake in those is told once.
+    const problems = new Set<string>();
+    const note = (problem: string): void => void problems.add(problem);
     const plan = (outcome: Outcome): MailSettings | Error | undefined =>
-      properties instanceof Error ? properties : attempt(() => readMailSettings(properties, outcome));
+      properties instanceof Error ? properties : attempt(() => readMailSettings(properties, outcome, note));
     this.plans = { success: plan('success'), failure: plan('failure') };
 
-    const problems = Object.values(this.plans).filter((each) => each instanceof Error);
-    for (const problem of new Set(problems.map(messageOf))) context.warn(`MailLogger: ${problem}`);
+    for (const each of Object.values(this.plans)) if (each instanceof Error) note(each.message);
+    for (const problem of problems) context.warn(`MailLogger: ${problem}`);
     if (properties instanceof Error) return;
     context.secrets.add(properties.exact('MailLogger.password') ?? '');
     if (properties.flag('MailLogger.attachHtml', false)) this.html = this.createReport(properties);
@@ -99,7 +103,7 @@ export class MailLogger extends DefaultLogger {
     if (fixedBody !== undefined) return this.context.secrets.clean(fixedBody);
     const budget = this.log.size + ENDING.length > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
     const text = [...excerpt(this.log, budget, (notice) => `[... ${notice} ...]\n`)].join('');
-    return letter.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text + ENDING;
+    return letter.content.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text + ENDING;
   }
 
   /** gulp exits at once on a failure, and waiting on the event loop would let other tasks go on. So a child sends, and we block. */
@@ -122,7 +126,7 @@ export class MailLogger extends DefaultLogger {
     if (status === 0) return;
     const cause =
       codeOf(error) === 'ETIMEDOUT'
-        ? `timed out after ${server.timeoutSeconds} s (MailLogger.timeout)`
+        ? describeTimeout(server)
         : stdout?.trim() || stderr?.trim() || error?.message || `the sending process was ended by ${signal}`;
     throw new Error(`Mail server ${server.host}:${server.port}: ${cause}`);
   }

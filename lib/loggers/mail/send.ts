@@ -4,6 +4,7 @@ import { writeSync } from 'node:fs';
 import { json } from 'node:stream/consumers';
 import { createTransport } from 'nodemailer';
 import { encode } from './charset';
+import { describeRejections, diagnose, type SmtpError } from './diagnosis';
 import type { Letter, Server } from './settings';
 
 export interface Delivery {
@@ -27,14 +28,20 @@ async function deliver({ server, letter, body, html }: Delivery): Promise<void> 
     greetingTimeout: patience,
     socketTimeout: patience,
   });
-  const { mimeType, charset: wanted, ...headers } = letter;
-  const { bytes, charset } = encode(body, wanted);
-  const { rejected } = await transport.sendMail({
-    ...headers,
-    alternatives: [{ content: charset === 'UTF-8' ? body : bytes, contentType: `${mimeType}; charset=${charset}` }],
-    attachments: html === undefined ? [] : [{ filename: 'log.html', content: Buffer.from(html) }],
-  });
-  if (rejected?.length) throw new Error(`rejected ${rejected.join(', ')}; the other recipients got the mail`);
+  const { content, ...headers } = letter;
+  const { bytes, charset } = encode(body, content.charset);
+  const contentType = [content.mimeType, `charset=${charset}`, ...content.parameters].join('; ');
+  const { rejectedErrors } = await transport
+    .sendMail({
+      ...headers,
+      alternatives: [{ content: charset === 'UTF-8' ? body : bytes, contentType }],
+      attachments: html === undefined ? [] : [{ filename: 'log.html', content: Buffer.from(html) }],
+    })
+    .catch((error: SmtpError) => {
+      throw new Error(diagnose(error, server));
+    });
+  if (rejectedErrors?.length)
+    throw new Error(`${describeRejections(rejectedErrors)}; the other recipients got the mail`);
 }
 
 json(process.stdin)

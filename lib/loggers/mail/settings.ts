@@ -1,6 +1,8 @@
 import { UsageError } from '../../events/errors';
 import type { Properties } from '../../events/properties';
-import { oneLine } from '../../events/text';
+import { oneLine, shorten } from '../../events/text';
+import { type Mailbox, parseAddresses, parseSender } from './addresses';
+import { type ContentType, readContentType } from './content-type';
 
 export type Outcome = 'success' | 'failure';
 
@@ -16,14 +18,13 @@ export interface Server {
 }
 
 export interface Letter {
-  readonly from: string;
-  readonly replyTo?: string;
-  readonly to: string;
-  readonly cc?: string;
-  readonly bcc?: string;
+  readonly from: Mailbox[];
+  readonly replyTo: Mailbox[];
+  readonly to: Mailbox[];
+  readonly cc: Mailbox[];
+  readonly bcc: Mailbox[];
   readonly subject: string;
-  readonly mimeType: string;
-  readonly charset: string;
+  readonly content: ContentType;
 }
 
 export interface MailSettings {
@@ -34,6 +35,8 @@ export interface MailSettings {
   readonly maxSize: number;
 }
 
+const TLS_PORT = 465;
+
 const key = (name: string): string => `MailLogger.${name}`;
 
 export function readServer(properties: Properties): Server {
@@ -42,56 +45,69 @@ export function readServer(properties: Properties): Server {
   const upgrade = user !== undefined || properties.flag(key('starttls.enable'), false);
   const isPort = (port: number): boolean => Number.isInteger(port) && port >= 1 && port <= 65535;
   const isTimeout = (seconds: number): boolean => seconds > 0 && seconds <= 86_400;
+  const port = properties.number(key('port'), 25, 'a port number from 1 to 65535', isPort);
   return {
     host: properties.text(key('mailhost')) ?? 'localhost',
-    port: properties.number(key('port'), 25, 'a port number from 1 to 65535', isPort),
+    port,
     user,
     password: properties.exact(key('password')),
-    ssl: properties.flag(key('ssl'), false),
+    ssl: properties.flag(key('ssl'), port === TLS_PORT),
     starttls: properties.flag(key('starttls.require'), false) ? 'required' : upgrade ? 'if offered' : 'never',
     checkIdentity: properties.flag(key('tls.checkserveridentity'), true),
     timeoutSeconds: properties.number(key('timeout'), 30, 'a number of seconds above 0, up to a day', isTimeout),
   };
 }
 
-function readLetter(properties: Properties, outcome: Outcome): Letter {
-  const addresses = (name: string): string | undefined => {
-    const value = properties.text(key(name))?.replace(/,\s*[\r\n]\s*/g, ', ');
+function readLetter(properties: Properties, outcome: Outcome, warn: (text: string) => void): Letter {
+  const addresses = (name: string, parse = parseAddresses): Mailbox[] => {
+    const value = properties.text(key(name))?.replace(/,\s+/g, ', ') ?? '';
     // Whatever follows the line end could be read as a header or as a recipient, so it is not guessed at.
-    if (value && /[\r\n]/.test(value)) {
+    if (/[\r\n]/.test(value)) {
       throw new UsageError(`${properties.describe(key(name))} holds a line end. Separate addresses with commas.`);
     }
-    return value;
+    const { mailboxes, unusable } = parse(value);
+    for (const entry of unusable) {
+      const problem = `${properties.describe(key(name))}: "${shorten(entry, 200)}" is no address, and is left out.`;
+      warn(`${problem} ${cureFor(entry)}`);
+    }
+    return mailboxes;
   };
-  const required = (name: string, cure: string): string => {
-    const value = addresses(name);
-    if (value === undefined) throw new UsageError(`Missing required parameter: ${key(name)}. ${cure}`);
-    return value;
-  };
-  const token = (name: string, otherwise: string, form: RegExp): string => {
-    const value = properties.text(key(name)) ?? otherwise;
-    if (!form.test(value)) throw properties.invalid(key(name), `a name such as ${otherwise}`);
-    return value;
-  };
-  const subject = properties.text(key(`${outcome}.subject`));
-  return {
-    from: required('from', "Set it to the sender's address."),
-    replyTo: addresses('replyto'),
-    to: required(`${outcome}.to`, `Set it, or set ${key(`${outcome}.notify`)}=false to send no mail on ${outcome}.`),
-    cc: addresses(`${outcome}.cc`),
-    bcc: addresses(`${outcome}.bcc`),
-    subject: oneLine(subject ?? (outcome === 'success' ? 'Build Success' : 'Build Failure')),
-    mimeType: token('mimeType', 'text/plain', /^[\w.+-]+\/[\w.+-]+$/).toLowerCase(),
-    charset: token('charset', 'UTF-8', /^[\w.:-]+$/),
-  };
+  const lacking = (name: string, cure: string): UsageError =>
+    new UsageError(
+      properties.text(key(name)) === undefined
+        ? `Missing required parameter: ${key(name)}. ${cure}`
+        : `${properties.describe(key(name))} has no address that can be used. ${cure}`,
+    );
+
+  const from = addresses('from', parseSender);
+  const [to, cc, bcc] = [addresses(`${outcome}.to`), addresses(`${outcome}.cc`), addresses(`${outcome}.bcc`)];
+  const replyTo = addresses('replyto');
+  if (from.length === 0) throw lacking('from', "Set it to the sender's address.");
+  if (properties.text(key(`${outcome}.to`)) === undefined || to.length + cc.length + bcc.length === 0) {
+    const cure = `Set it, or set ${key(`${outcome}.notify`)}=false to send no mail on ${outcome}.`;
+    throw lacking(`${outcome}.to`, cure);
+  }
+  const subject =
+    properties.text(key(`${outcome}.subject`)) ?? (outcome === 'success' ? 'Build Success' : 'Build Failure');
+  return { from, replyTo, to, cc, bcc, subject: oneLine(subject), content: readContentType(properties) };
+}
+
+function cureFor(entry: string): string {
+  if (entry.startsWith('#')) return 'Give a comment a line of its own.';
+  if (entry.includes('${')) return 'Define the property that it names.';
+  return 'Write user@example.com, Name <user@example.com>, or the name of a user of the mail server.';
 }
 
 /** Returns nothing if no mail is wanted for this outcome, and throws if one is wanted but cannot be sent. */
-export function readMailSettings(properties: Properties, outcome: Outcome): MailSettings | undefined {
+export function readMailSettings(
+  properties: Properties,
+  outcome: Outcome,
+  warn: (text: string) => void,
+): MailSettings | undefined {
   if (!properties.flag(key(`${outcome}.notify`), true)) return undefined;
   return {
     server: readServer(properties),
-    letter: readLetter(properties, outcome),
+    letter: readLetter(properties, outcome, warn),
     fixedBody: properties.exact(key(`${outcome}.body`)) || undefined,
     maxSize: properties.size(key('maxSize'), 5 * 1024 * 1024),
   };
