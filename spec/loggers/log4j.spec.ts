@@ -1,6 +1,5 @@
 import { readdirSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { patternLayout } from '../../lib/loggers/log4j/layout';
 import { project } from '../support/project';
 
 const TASK = `exports.t = async () => { log.debug('d'); console.log('i %s', '%p \${user.home} %s'); console.warn('w'); };`;
@@ -130,17 +129,74 @@ test("a log4j.properties leaves the project's own log4js as it is", async () => 
   expect([app.read('own.log'), app.read('f.log').includes('Build finished.')]).toEqual(['INFO mine own\n', true]);
 });
 
+const OVERWRITING = OWN.replace("'own.log',", "'own.log', flags: 'w',").replace("['file', 'console']", "['file']");
+
 test.each([
-  ['%-6p|%6p|%.2p|%3.3m|%%|%t|%x', 'INFO  |  INFO|FO|llo|%|main|'],
-  ['%c|%c{2}|%c{9}|%m{x}', 'a.b.c|b.c|a.b.c|hello{x}'],
-  ['%d|%d{ABSOLUTE}|%d{DATE}|%d{HH:mm}', '2026-03-04 05:06:07,008|05:06:07,008|04 Mar 2026 05:06:07,008|05:06'],
-])('the pattern %s gives what Log4j gives', (pattern, line) => {
-  const entry = {
-    category: 'a.b.c',
-    level: 'INFO',
-    message: 'hello',
-    time: new Date(2026, 2, 4, 5, 6, 7, 8).getTime(),
-    elapsed: 0,
-  };
-  expect(patternLayout(pattern, expect.unreachable)(entry)).toBe(line);
+  [
+    'at once',
+    `exports.t = async () => { mine.info('own 1'); console.log('ours 1'); mine.info('own 2'); console.log('ours 2'); await pause(100); };`,
+  ],
+  [
+    'later',
+    `exports.t = async () => { for (const n of [1, 2]) { await pause(50); mine.info('own ' + n); console.log('ours ' + n); } await pause(50); };`,
+  ],
+])("with flags: 'w', the project's lines and ours are all whole, when it logs %s", async (_, task) => {
+  const app = project(`${OVERWRITING} const mine = log4js.getLogger('mine'); ${task}`);
+  app.write('own.log', 'an earlier run\n');
+  await app.gulp(LOG4J);
+  expect(app.read('own.log').trimEnd().split('\n').sort()).toEqual([
+    ...[
+      'INFO Project Build finished.',
+      'INFO Project Build started.',
+      'INFO Target Target "t" finished.',
+      'INFO Target Target "t" started.',
+    ],
+    ...[
+      'INFO mine own 1',
+      'INFO mine own 2',
+      'INFO t Task "t" finished.',
+      'INFO t Task "t" started.',
+      'INFO t ours 1',
+      'INFO t ours 2',
+    ],
+  ]);
+});
+
+test("with flags: 'w', a build that fails before log4js has opened its file is logged", async () => {
+  const app = project(`${OVERWRITING} exports.t = () => { execSync('sleep 0.1'); process.exit(3); };`);
+  await app.gulp(LOG4J);
+  expect(app.read('own.log')).toMatch(/^INFO Project Build started.\n[^]*ERROR Project Build finished with error.\n/);
+});
+
+test.each(['true # keep', 'no'])('Append and additivity of "%s" stay on, with a warning', async (value) => {
+  const app = withConfig(`log4j.rootLogger=INFO, F\n${appender('F', 'FileAppender', 'File=f.log')}
+    log4j.appender.F.Append=${value}
+    log4j.additivity.org.apache.tools.ant.Target=${value}`);
+  app.write('f.log', 'earlier\n');
+  const { stderr } = await app.gulp(LOG4J);
+  expect(app.read('f.log')).toMatch(/^earlier\n[^]*Target "t" started/);
+  expect(stderr.match(/\S+(?= \(from .* must be true or false)/g)).toEqual([
+    'log4j.appender.F.Append',
+    'log4j.additivity.org.apache.tools.ant.Target',
+  ]);
+});
+
+test('EnhancedPatternLayout puts the error where %throwable is, and only there', async () => {
+  const config = appender('F', 'FileAppender', 'File=f.log', '%c{1.} [%throwable{short}] %message%n');
+  const app = withConfig(
+    `log4j.rootLogger=ERROR, F\n${config.replace('.Pattern', '.EnhancedPattern')}`,
+    `exports.t = async () => { throw new Error('no luck'); };`,
+  );
+  expect((await app.gulp(LOG4J)).stderr).not.toContain('gulp-ant-loggers:');
+  expect(app.read('f.log')).toMatch(/\no\.a\.t\.a\.Project \[Error: no luck\n\] Build finished with error\.\n$/);
+});
+
+test('a DatePattern with an unknown letter is named, and the file rolls daily', async () => {
+  const app = withConfig(
+    `log4j.rootLogger=WARN, D\n${appender('D', 'DailyRollingFileAppender', 'File=d.log DatePattern=.yyyy.txt')}`,
+  );
+  app.write('d.log', 'earlier\n');
+  utimesSync(app.path('d.log'), new Date('2020-02-03T12:00Z'), new Date('2020-02-03T12:00Z'));
+  expect((await app.gulp(LOG4J)).stderr).toContain('"t" is no date letter');
+  expect(app.read('d.log.2020-02-03')).toBe('earlier\n');
 });

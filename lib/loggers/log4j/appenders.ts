@@ -1,9 +1,10 @@
 import { didYouMean, messageOf, UsageError } from '../../events/errors';
 import type { Properties } from '../../events/properties';
 import { type LoggerContext, settingOr } from '../context';
-import { dateFormat } from '../time';
+import { dateFormat, unknownDateLetter } from '../time';
 import { DateRollingWriter, type FileOptions, FileWriter, SizeRollingWriter, type Writer } from './files';
 import { type Layout, patternLayout, SIMPLE_PATTERN } from './layout';
+import { isOn } from './switches';
 
 export interface Appender {
   readonly writer: Writer;
@@ -13,6 +14,7 @@ export interface Appender {
 }
 
 const KINDS = ['ConsoleAppender', 'FileAppender', 'RollingFileAppender', 'DailyRollingFileAppender'];
+const DAILY = "'.'yyyy-MM-dd";
 // These tune Log4j's buffering. Every line is written at once here, which meets them all.
 const WITHOUT_EFFECT = /^(?:immediateflush|bufferedio|buffersize|follow)$/;
 
@@ -51,10 +53,15 @@ function createLayout(options: Options, context: LoggerContext): Layout {
   const kind = className(options.text('layout'));
   if (kind === 'PatternLayout' || kind === 'EnhancedPatternLayout') {
     const key = options.key('layout.ConversionPattern');
+    const problems = new Set<string>();
     // Spaces after the closing %n are strays; Log4j trims them too.
-    return patternLayout(file.text(key) ?? '%m%n', (what) =>
-      context.warn(`${file.describe(key)}: ${what} is not supported.`),
+    const layout = patternLayout(
+      file.text(key) ?? '%m%n',
+      (problem) => problems.add(problem),
+      kind === 'EnhancedPatternLayout',
     );
+    for (const problem of problems) context.warn(`${file.describe(key)}: ${problem}`);
+    return layout;
   }
   if (kind !== 'SimpleLayout') {
     const problem = kind ? `the layout ${options.text('layout')} is not supported` : 'no layout is set';
@@ -75,7 +82,7 @@ function createWriter(kind: string, options: Options, context: LoggerContext): W
   }
   const path = file.path(options.key('File'));
   if (path === undefined) throw new UsageError('it has no File option');
-  const fileOptions: FileOptions = { path, append: file.flag(options.key('Append'), true), warn: context.warn };
+  const fileOptions: FileOptions = { path, append: isOn(file, options.key('Append'), context), warn: context.warn };
   if (kind === 'FileAppender') return new FileWriter(fileOptions);
   if (kind === 'RollingFileAppender') {
     const maxSize = settingOr(context, 10 * 1024 * 1024, (size) => file.size(options.key('MaxFileSize'), size));
@@ -84,10 +91,13 @@ function createWriter(kind: string, options: Options, context: LoggerContext): W
     );
     return new SizeRollingWriter(fileOptions, maxSize, backups);
   }
-  const suffixAt = dateFormat(options.text('DatePattern') ?? "'.'yyyy-MM-dd", (letter) =>
-    context.warn(`${file.describe(options.key('DatePattern'))}: the date letter "${letter}" is not supported.`),
-  );
-  return new DateRollingWriter(fileOptions, suffixAt);
+  const pattern = options.text('DatePattern') ?? DAILY;
+  const letter = unknownDateLetter(pattern);
+  if (letter) {
+    const key = file.describe(options.key('DatePattern'));
+    context.warn(`${key}: "${letter}" is no date letter, so ${DAILY} is used. Put text in single quotes.`);
+  }
+  return new DateRollingWriter(fileOptions, dateFormat(letter ? DAILY : pattern));
 }
 
 /** Makes the appender of that name, or says why it cannot. */

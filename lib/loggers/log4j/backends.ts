@@ -1,15 +1,13 @@
-import { appendFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
-import type { Writable } from 'node:stream';
 import type { Configuration as Log4jsConfiguration, Log4js, LoggingEvent } from 'log4js';
+import { type RollingStream, withBlockingFiles } from './blocking-files';
 import type { Configuration } from './configuration';
-import type { Entry } from './layout';
+import type { Entry } from './converters';
 
 /** A configured log4js. */
 export interface Backend {
-  /** `trace` is the stack that follows the entry's line, with its line end. */
-  log(entry: Entry, trace: string): void;
+  log(entry: Entry): void;
   buildFinished?(): void;
 }
 
@@ -40,8 +38,8 @@ export function fromConfiguration({ appenders, categories }: Configuration): Bac
   };
   for (const [name, { writer, layout, threshold }] of appenders) {
     const append = ({ data }: LoggingEvent): void => {
-      const [entry, trace] = data as [Entry, string];
-      writer.write(layout(entry) + trace, entry.time);
+      const [entry] = data as [Entry];
+      writer.write(layout(entry), entry.time);
     };
     settings.appenders[`write ${name}`] = { type: { configure: () => append } };
     settings.appenders[`filter ${name}`] = { type: 'logLevelFilter', appender: `write ${name}`, level: threshold };
@@ -53,31 +51,9 @@ export function fromConfiguration({ appenders, categories }: Configuration): Bac
   const log4js = loadPrivateCopy();
   log4js.configure(settings);
   return {
-    log: (entry, trace) => log4js.getLogger(entry.category).log(entry.level, entry, trace),
+    log: (entry) => log4js.getLogger(entry.category).log(entry.level, entry),
     buildFinished: () => appenders.forEach(({ writer }) => writer.buildFinished?.()),
   };
-}
-
-interface RollingStream extends Writable {
-  currentFileStream: { path: string };
-  state: { currentSize: number };
-}
-
-/** Runs `action` with log4js's `file` and `dateFile` appenders writing at once, which gulp's exit would not wait for. */
-function withBlockingFiles(streams: RollingStream, action: () => void): void {
-  const inherited = streams.write;
-  streams.write = function (this: RollingStream, text: string) {
-    appendFileSync(this.currentFileStream.path, text);
-    this.state.currentSize += Buffer.byteLength(text);
-    // An empty write lets the stream see whether it is time to roll.
-    if (!(this as { _writableState?: { writing: boolean } })._writableState?.writing) inherited.call(this, '', 'utf8');
-    return true;
-  } as Writable['write'];
-  try {
-    action();
-  } finally {
-    Reflect.deleteProperty(streams, 'write');
-  }
 }
 
 /** The project's own log4js, if it has loaded and configured one. */
@@ -94,7 +70,7 @@ export function fromProject(folders: readonly string[]): Backend | undefined {
     const { getLogger } = log4js;
     const roller = createRequire(path)('streamroller') as { RollingFileWriteStream: { prototype: RollingStream } };
     return {
-      log: ({ category, level, message }, trace) =>
+      log: ({ category, level, message, trace }) =>
         withBlockingFiles(roller.RollingFileWriteStream.prototype, () =>
           getLogger(category).log(level, trace === '' ? message : `${message}\n${trace.trimEnd()}`),
         ),

@@ -2,6 +2,7 @@ import { didYouMean } from '../../events/errors';
 import type { Properties } from '../../events/properties';
 import type { LoggerContext } from '../context';
 import { type Appender, createAppender } from './appenders';
+import { isOn } from './switches';
 
 const LEVELS = ['ALL', 'TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL', 'OFF'];
 const ROOT = '';
@@ -18,6 +19,11 @@ interface Declared {
   level?: string;
   appenders: string[];
   isAdditive: boolean;
+}
+
+function* withAncestors(name: string): Generator<string> {
+  for (let end = name.length; end > 0; end = name.lastIndexOf('.', end - 1)) yield name.slice(0, end);
+  yield ROOT;
 }
 
 export function readConfiguration(file: Properties, context: LoggerContext): Configuration {
@@ -57,7 +63,7 @@ export function readConfiguration(file: Properties, context: LoggerContext): Con
     const [, kind, name = ROOT] =
       /^log4j\.(rootLogger$|rootCategory$|logger\.|category\.|additivity\.|appender\.)(.+)?/.exec(key) ?? [];
     if (kind === 'additivity.') {
-      category(name).isAdditive = file.flag(key, true);
+      category(name).isAdditive = isOn(file, key, context);
     } else if (kind !== undefined && kind !== 'appender.') {
       const [level = '', ...names] = (file.text(key) ?? '').split(',').map((word) => word.trim());
       category(name).level = readLevel(key, level);
@@ -70,9 +76,7 @@ export function readConfiguration(file: Properties, context: LoggerContext): Con
   const floor = LEVELS.indexOf(readLevel('log4j.threshold') ?? 'ALL');
   const categories: Configuration['categories'] = new Map();
   for (const name of declared.keys()) {
-    const words = name === ROOT ? [] : name.split('.');
-    const names = [...words.map((_, index) => words.slice(0, words.length - index).join('.')), ROOT];
-    const lineage = names.flatMap((each) => declared.get(each) ?? []);
+    const lineage = [...withAncestors(name)].flatMap((each) => declared.get(each) ?? []);
     const level = lineage.find((each) => each.level)?.level ?? 'DEBUG';
     const last = lineage.findIndex((each) => !each.isAdditive);
     categories.set(name, {

@@ -1,69 +1,85 @@
-import { dateFormat } from '../time';
+import { type Converter, CONVERTERS, type Entry, type Warn } from './converters';
 
-/** What a layout can print. */
-export interface Entry {
-  readonly category: string;
-  readonly level: string;
-  readonly message: string;
-  readonly time: number;
-  /** Milliseconds since the first build started. */
-  readonly elapsed: number;
-}
-
+/** Gives all that is written for an entry, its error included. */
 export type Layout = (entry: Entry) => string;
 
 export const SIMPLE_PATTERN = '%p - %m%n';
 
-const NAMED_DATES: Record<string, string> = {
-  ISO8601: 'yyyy-MM-dd HH:mm:ss,SSS',
-  ABSOLUTE: 'HH:mm:ss,SSS',
-  DATE: 'dd MMM yyyy HH:mm:ss,SSS',
+/** EnhancedPatternLayout's names, and what each stands for. */
+const LONG_NAMES: Readonly<Record<string, string>> = {
+  logger: 'c',
+  date: 'd',
+  message: 'm',
+  level: 'p',
+  relative: 'r',
+  thread: 't',
+  ndc: 'x',
+  properties: 'X',
+  throwable: 'throwable',
+  class: 'C',
+  file: 'F',
+  line: 'L',
+  method: 'M',
+  sequenceNumber: 'sn',
+  sn: 'sn',
 };
+/** Java's class, file, line and method of the call, and a counter that Log4j never advances. */
+const WITHOUT_VALUE = ['C', 'F', 'L', 'l', 'M', 'sn'];
 
-function converter(letter: string, option: string | undefined, unsupported: (what: string) => void): Layout {
-  switch (letter) {
-    case 'c': {
-      const parts = Number(option);
-      return ({ category }) => (parts > 0 ? category.split('.').slice(-parts).join('.') : category);
-    }
-    case 'd': {
-      const pattern = NAMED_DATES[(option || 'ISO8601').toUpperCase()] ?? option ?? '';
-      const format = dateFormat(pattern, (unknown) => unsupported(`the date letter "${unknown}"`));
-      return ({ time }) => format(time);
-    }
-    case 'm':
-      return ({ message }) => message;
-    case 'n':
-      return () => '\n';
-    case 'p':
-      return ({ level }) => level;
-    case 'r':
-      return ({ elapsed }) => String(elapsed);
-    case 't':
-      return () => 'main';
-    // Ant puts nothing into the diagnostic contexts.
-    case 'x':
-    case 'X':
-      return () => '';
-    default:
-      unsupported(`the pattern letter "%${letter}"`);
-      return () => '?';
+// No option holds an opening brace, so that a search for a missing closing one ends at the next option.
+const TOKENS = new RegExp(
+  `%%|%(-?)(\\d*)(?:\\.(\\d+))?(${Object.keys(LONG_NAMES).join('|')}|[^%])((?:\\{[^{}]*\\})*)|[^%]+|%`,
+  'g',
+);
+
+interface Conversion {
+  readonly name: string;
+  readonly options: readonly string[];
+  /** Text after it, which this layout does not take for a part of it. */
+  readonly rest: string;
+}
+
+const optionsIn = (braces: string): string[] => (braces === '' ? [] : braces.slice(1, -1).split('}{'));
+
+function enhanced(word: string, braces: string): Conversion {
+  return { name: LONG_NAMES[word] ?? word, options: optionsIn(braces), rest: '' };
+}
+
+/** PatternLayout reads one letter and at most one option. The rest is printed, which is seldom what was meant. */
+function plain(word: string, braces: string, warn: Warn): Conversion {
+  const name = word.charAt(0);
+  const own = word === name && 'cCdX'.includes(name) ? braces.slice(0, braces.indexOf('}') + 1) : '';
+  const isCount = name !== 'c' || /^(?:\{\d*\})?$/.test(own);
+  if (word !== name || !isCount || (name === 'd' && own !== braces)) {
+    warn(`"%${word}${braces}" needs the layout org.apache.log4j.EnhancedPatternLayout.`);
   }
+  return { name, options: isCount ? optionsIn(own) : [], rest: word.slice(1) + braces.slice(own.length) };
+}
+
+function withinWidths(convert: Converter, isLeft: boolean, min: number, max: number): Converter {
+  return (entry) => {
+    const value = convert(entry);
+    // Log4j cuts from the front.
+    if (value.length > max) return value.slice(value.length - max);
+    return isLeft ? value.padEnd(min) : value.padStart(min);
+  };
 }
 
 /** Compiles a conversion pattern of Log4j 1.2. log4js has its own, in which `%r` and `%d` mean other things. */
-export function patternLayout(pattern: string, unsupported: (what: string) => void): Layout {
-  const tokens = pattern.matchAll(/%%|%(-?)(\d*)(?:\.(\d+))?(?:([cCdX])(?:\{([^}]*)\})?|(.))|[^%]+|%/gs);
-  const parts = [...tokens].map(([text, left, min, max, withOption, option, plain]): Layout => {
-    const letter = withOption ?? plain;
-    if (letter === undefined) return () => (text === '%%' ? '%' : text);
-    const convert = converter(letter, option, unsupported);
-    return (entry) => {
-      const value = convert(entry);
-      // Log4j cuts from the front.
-      if (max !== undefined && value.length > Number(max)) return value.slice(value.length - Number(max));
-      return left ? value.padEnd(Number(min)) : value.padStart(Number(min));
-    };
+export function patternLayout(pattern: string, warn: Warn, isEnhanced = false): Layout {
+  let placesError = false;
+  const parts = [...pattern.matchAll(TOKENS)].flatMap(([text, left, min, max, word, braces = '']): Converter[] => {
+    if (word === undefined) return [() => (text === '%%' ? '%' : text)];
+    const { name, options, rest } = isEnhanced ? enhanced(word, braces) : plain(word, braces, warn);
+    placesError ||= name === 'throwable';
+    let convert = CONVERTERS[name]?.(options, warn);
+    if (WITHOUT_VALUE.includes(name)) {
+      warn(`"%${isEnhanced ? word : name}" is not supported, and prints "?".`);
+      convert = () => '?';
+    }
+    if (convert) return [withinWidths(convert, left === '-', Number(min), Number(max ?? Infinity)), () => rest];
+    warn(`"%${word}" is not supported, and is printed as it is. For a percent sign, write %%.`);
+    return [() => text];
   });
-  return (entry) => parts.reduce((line, part) => line + part(entry), '');
+  return (entry) => parts.reduce((line, part) => line + part(entry), '') + (placesError ? '' : entry.trace);
 }

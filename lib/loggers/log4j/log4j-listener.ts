@@ -94,9 +94,7 @@ export class Log4jListener implements BuildListener {
     const owner = task ? `taskdefs.${secrets.clean(task.name)}` : target ? 'Target' : 'Project';
     const elapsed = time - (this.start ??= time);
     const trace = failures ? `${secrets.clean(describeFailures(failures, this.context.level))}\n` : '';
-    this.backend?.log(
-      { category: `org.apache.tools.ant.${owner}`, level, message: secrets.clean(message), time, elapsed },
-      trace,
-    );
+    const category = `org.apache.tools.ant.${owner}`;
+    this.backend?.log({ category, level, message: secrets.clean(message), time, elapsed, trace });
   }
 }
