@@ -23,7 +23,7 @@ export function diagnose(error: SmtpError, server: Server): string {
   if (server.ssl && NOT_TLS.test(message)) {
     return 'this port does not speak TLS from the first byte. For STARTTLS, set MailLogger.ssl=false and MailLogger.starttls.require=true.';
   }
-  if (/self.signed certificate|unable to (?:verify|get)\b.*certificate/i.test(message)) {
+  if (/self.signed certificate|first certificate|issuer certificate/i.test(message)) {
     return `${message}. To trust its authority, name that authority's certificate file in NODE_EXTRA_CA_CERTS.`;
   }
   if (/does not match certificate/i.test(message)) {
