@@ -7,6 +7,8 @@ export interface Property {
   readonly source: string;
   /** The folder against which a relative path in the value resolves. */
   readonly baseDir: string;
+  /** The value with slashes where its file had single backslashes, if it had any. */
+  readonly asPath?: string;
 }
 
 const UNITS: Record<string, number> = { '': 1, K: 1024, M: 1024 ** 2, G: 1024 ** 3 };

@@ -25,7 +25,7 @@ const KNOWN_KEYS = [
 /** A sentence for each key that looks like one of ours and is not, and for each value that will not do what it seems to. */
 export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
   return [...entries].flatMap(([key, { value, source }]) => {
-    if (SWITCHES.includes(key) && !/^\s*(?:on|off|true|false|yes|no)?\s*$/i.test(value)) {
+    if (SWITCHES.includes(key) && !/^(?:on|off|true|false|yes|no)?$/i.test(value.trim())) {
       return `${key} (from ${source}) is "${value.trim()}", which counts as off. Write true or false.`;
     }
     if (KNOWN_KEYS.includes(key)) {

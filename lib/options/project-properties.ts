@@ -4,6 +4,7 @@ import type { Project } from '../events/events';
 import { Properties, type Property } from '../events/properties';
 import type { LoggerContext } from '../loggers/context';
 import { findMistakes } from './known-keys';
+import { mendPaths } from './paths';
 import { expand, readPropertiesFile } from './properties-file';
 import type { Settings } from './settings';
 
@@ -29,7 +30,7 @@ export function projectProperties(
   };
   const checked = (entries: Map<string, Property>): Map<string, Property> => {
     findMistakes(entries).forEach((mistake) => warn(mistake));
-    return entries;
+    return mendPaths(entries, warn);
   };
   const { properties: written, fromFiles } = settings;
   const properties = written.with(checked(expand(written.entries, { scope: written, fromFiles, builtIn })));
@@ -50,7 +51,7 @@ export function projectProperties(
       const scope = properties.with([...file, ...properties.entries]);
       return new Properties(
         project.baseDir,
-        expand(file, { scope, fromFiles: new Set(file.values()), builtIn, onUnknown }),
+        mendPaths(expand(file, { scope, fromFiles: new Set(file.values()), builtIn, onUnknown }), warn),
       );
     },
   };

@@ -2,8 +2,11 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { decodeText } from '../events/encoding';
 import { codeOf, messageOf, UsageError } from '../events/errors';
 import type { Properties, Property } from '../events/properties';
+import { withSlashes } from './paths';
 
 const LARGEST = 1024 * 1024;
+// The closing brace is optional, so that a value full of unclosed references is read once, and not once for each.
+const REFERENCE = /\$\$|\$\{([^}]*)(\}?)/g;
 
 /** Reads one byte more than is allowed, and no further, as a device or a pipe tells no size. */
 function readBounded(path: string): Buffer {
@@ -32,9 +35,14 @@ export function readPropertiesFile(path: string, baseDir: string): Map<string, P
   const text = decodeText(bytes).replace(/\r\n?/g, '\n');
   if (text.includes('\0')) throw new UsageError(`The properties file ${path} is not text. Save it as UTF-8.`);
 
-  const { parseLines } = require('dot-properties') as typeof import('dot-properties');
-  const pairs = parseLines(text).filter((line) => Array.isArray(line));
-  return new Map(pairs.map(([key = '', value = '']) => [key, { value, source: path, baseDir }]));
+  const { Pair, parse, parseLines } = require('dot-properties') as typeof import('dot-properties');
+  const pairs = parseLines(text, true).filter((line) => line instanceof Pair);
+  return new Map(
+    pairs.map(({ key, value, range }) => {
+      const slashed = withSlashes(text.slice(range?.[2], range?.[3]));
+      return [key, { value, source: path, baseDir, asPath: slashed && (parse(`key=${slashed}`).key as string) }];
+    }),
+  );
 }
 
 export interface Expansion {
@@ -48,30 +56,39 @@ export interface Expansion {
   readonly onUnknown?: (name: string, usedIn: string) => string;
 }
 
-/** The entries with `${other.property}` and `${env.NAME}` filled in. */
-export function expand(entries: ReadonlyMap<string, Property>, expansion: Expansion): Map<string, Property> {
-  const { scope, fromFiles, builtIn, onUnknown } = expansion;
+/** Spaces at the end of a line in a file are strays, and would end up in the middle of another value. */
+function withoutStrays(value: string): string {
+  let end = value.length;
+  while (value[end - 1] === ' ' || value[end - 1] === '\t') end--;
+  return value.slice(0, end);
+}
+
+/** Returns what gives a property's text with its references filled in. */
+function expander(
+  { scope, fromFiles, builtIn, onUnknown }: Expansion,
+  textOf: (property: Property) => string,
+): (key: string, property: Property) => string {
   const done = new Map<Property, string>();
   const trail = new Map<Property, string>();
 
-  function valueOf(key: string, property: Property): string {
-    const known = fromFiles.has(property) ? done.get(property) : property.value;
+  return function valueOf(key: string, property: Property): string {
+    const known = fromFiles.has(property) ? done.get(property) : textOf(property);
     if (known !== undefined) return known;
     const where = `${key} (from ${property.source})`;
     if (trail.has(property)) throw new UsageError(`${where} is circular: ${[...trail.values(), key].join(' → ')}.`);
     if (trail.size > 500) throw new UsageError(`${where} is reached through more than 500 other properties.`);
     trail.set(property, key);
     let length = 0;
-    const value = property.value.replace(/\$\$|\$\{([^}]*)\}/g, (written, name: string | undefined) => {
+    const value = textOf(property).replace(REFERENCE, (written, name: string | undefined, closing: string) => {
       if (name === undefined) return onUnknown ? written : '$';
+      if (!closing) return onUnknown ? written : written.replaceAll('$$', '$');
       const other = scope.entries.get(name);
       const outside = name.startsWith('env.')
         ? process.env[name.slice(4)]
         : Object.hasOwn(builtIn, name)
           ? builtIn[name]
           : undefined;
-      // Spaces at the end of a line in a file are strays, and would end up in the middle of this value.
-      const inner = other && (fromFiles.has(other) ? valueOf(name, other).replace(/[ \t]+$/, '') : other.value);
+      const inner = other && (fromFiles.has(other) ? withoutStrays(valueOf(name, other)) : textOf(other));
       const found = inner ?? outside ?? onUnknown?.(name, where) ?? written;
       if ((length += found.length) > LARGEST) throw new UsageError(`${where} expands to more than 1 MB.`);
       return found;
@@ -79,7 +96,21 @@ export function expand(entries: ReadonlyMap<string, Property>, expansion: Expans
     trail.delete(property);
     done.set(property, value);
     return value;
-  }
+  };
+}
 
-  return new Map([...entries].map(([key, property]) => [key, { ...property, value: valueOf(key, property) }]));
+/** The entries with `${other.property}` and `${env.NAME}` filled in. */
+export function expand(entries: ReadonlyMap<string, Property>, expansion: Expansion): Map<string, Property> {
+  const valueOf = expander(expansion, ({ value }) => value);
+  // A path may get its backslashes from another property. Unknown names have been reported by then.
+  const pathOf = expander(
+    { ...expansion, onUnknown: expansion.onUnknown && (() => '') },
+    (each) => each.asPath ?? each.value,
+  );
+  return new Map(
+    [...entries].map(([key, property]) => {
+      const [value, asPath] = [valueOf(key, property), pathOf(key, property)];
+      return [key, { ...property, value, asPath: asPath === value ? undefined : asPath }];
+    }),
+  );
 }
