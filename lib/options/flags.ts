@@ -63,7 +63,10 @@ export function spellings(dialect: Dialect): Map<string, FlagName> {
   );
 }
 
-export function parseFlags(words: readonly string[], dialect: Dialect): Token[] {
+/** Whether a flag that is spelt like one of ours is somebody else's. Its value is empty if none was given. */
+export type Disowns = (flag: Flag) => boolean;
+
+export function parseFlags(words: readonly string[], dialect: Dialect, disowns?: Disowns): Token[] {
   const known = spellings(dialect);
   const tokens: Token[] = [];
   const rest = [...words];
@@ -83,25 +86,31 @@ export function parseFlags(words: readonly string[], dialect: Dialect): Token[] 
       tokens.push(given === 'false' ? `${spelling}=false` : { name, spelling, value: '' });
       continue;
     }
-    const next = (): string | undefined => (rest[0]?.startsWith('-') ? undefined : rest.shift());
-    let value = attached ?? next();
-    if (!value) throw new UsageError(`${spelling} needs a value. Write ${spelling} ${wanted}.`);
-    if (name === 'define') {
-      // Ant also takes `-Dkey value`.
-      const separate = isJoined && !value.includes('=') ? next() : undefined;
-      if (separate !== undefined) value = `${value}=${separate}`;
-      if (value.indexOf('=') < 1)
-        throw new UsageError(`${spelling} ${value} needs a key and a value. Write ${spelling} key=value.`);
+    const following = rest[0]?.startsWith('-') ? undefined : rest[0];
+    // Ant also takes `-Dkey value`.
+    const isSplit = isJoined && !word.includes('=') && following !== undefined;
+    const flag = { name, spelling, value: isSplit ? `${attached}=${following}` : (attached ?? following ?? '') };
+    if (disowns?.(flag)) {
+      tokens.push(word);
+      continue;
     }
-    tokens.push({ name, spelling, value });
+    if (!flag.value) throw new UsageError(`${spelling} needs a value. Write ${spelling} ${wanted}.`);
+    if (name === 'define' && flag.value.indexOf('=') < 1)
+      throw new UsageError(`${spelling} ${flag.value} needs a key and a value. Write ${spelling} key=value.`);
+    if (isSplit || attached === undefined) rest.shift();
+    tokens.push(flag);
   }
   return tokens;
 }
 
-/** Splits an environment variable into words. Quotes work as in a shell; a backslash stays, for Windows paths. */
-export function splitWords(text: string, variable: string): string[] {
-  return [...text.matchAll(/(?:"[^"]*"|'[^']*'|[^\s"'])+|["']/g)].map(([word]) => {
-    if (word === '"' || word === "'") throw new UsageError(`${variable} has a ${word} that is never closed.`);
+/**
+ * Splits an environment variable into words. Quotes work as in a shell; a backslash stays, for Windows paths.
+ * A quote that is never closed is an error in the `variable` that is named, and otherwise a word.
+ */
+export function splitWords(text: string, variable?: string): string[] {
+  return [...text.matchAll(/(?:"[^"]*"|'[^']*'|[^\s"']+)+|["']/g)].map(([word]) => {
+    if (variable && (word === '"' || word === "'"))
+      throw new UsageError(`${variable} has a ${word} that is never closed.`);
     return word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2');
   });
 }

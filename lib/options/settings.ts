@@ -43,6 +43,8 @@ export interface CommandLine {
   readonly flags: readonly Flag[];
   /** The level that the host's own flags ask for. Our flags on the same command line win. */
   readonly hostLevel?: Priority;
+  /** The host has been told to be silent, perhaps by a config file. */
+  readonly isHostSilent?: boolean;
 }
 
 const VARIABLE = 'GULP_ANT_ARGS';
@@ -59,15 +61,12 @@ function environmentFlags(): Flag[] {
   throw new UsageError(`${VARIABLE} holds "${stranger}", which is not a flag of gulp-ant-loggers. ${cure}`);
 }
 
-/** Ant reads these two from Java's system properties, which people set in ANT_OPTS. */
+/** Java's system properties, which people set in ANT_OPTS, are properties of Ant's and of Log4j's too. */
 function javaProperties(baseDir: string): [string, Property][] {
-  const settings = (process.env.ANT_OPTS ?? '').matchAll(
-    /(["']?)-D(ant\.logger\.defaults|log4j\.configuration)=("[^"]*"|'[^']*'|.*?)\1(?=\s|$)/g,
-  );
-  return [...settings].map(([, , key = '', value = '']) => [
-    key,
-    { value: value.replace(/^(["'])(.*)\1$/, '$2'), source: 'ANT_OPTS', baseDir },
-  ]);
+  return splitWords(process.env.ANT_OPTS ?? '').flatMap((word): [string, Property][] => {
+    const [, key, value = ''] = /^-D([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    return key === undefined ? [] : [[key, { value, source: 'ANT_OPTS', baseDir }]];
+  });
 }
 
 function applyFlags(settings: Settings, flags: readonly Flag[], source: string, place: Place): void {
@@ -127,6 +126,7 @@ export function resolveSettings(options: Options, place: Place, commandLine: Com
   const settings = defaultSettings(options, place);
   applyFlags(settings, environmentFlags(), VARIABLE, place);
   settings.level = commandLine.hostLevel ?? settings.level;
+  settings.silent ||= commandLine.isHostSilent ?? false;
   applyFlags(settings, commandLine.flags, 'the command line', place);
   return settings;
 }

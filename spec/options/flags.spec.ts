@@ -31,7 +31,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     ['build --listener ./missing.js', 'Cannot load the listener "./missing.js": there is no such file'],
     ['build --logger', '--logger needs a value. Write --logger NAME.'],
     ['build --log-file --quiet', '--log-file needs a value.'],
-    ['build -D port', '-D port needs a key and a value. Write -D key=value.'],
+    ['build -D =25', '-D =25 needs a key and a value. Write -D key=value.'],
     ['build --log-file package.json/out.log', 'Cannot write the log file'],
     ['build --logger xml --log-file node_modules', 'Cannot write the log file'],
     ['build --propertyfile missing.properties', 'missing.properties: there is no such file.'],
@@ -50,6 +50,30 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     const app = project(`${TASKS} exports.bad = (done) => done('broken');`, { major });
     expect(await app.gulp(['--silent', 'build'])).toMatchObject({ stdout: 'warn\ninfo\n', stderr: 'error\n' });
     expect((await app.gulp(['bad', '-S'])).stderr).toContain('BUILD FAILED\nbroken');
+  });
+
+  test.each([
+    [{ logLevel: 1 }, '', 1],
+    [{ logLevel: 2 }, '', 2],
+    [{ logLevel: 4 }, '', 5],
+    [{ logLevel: 1 }, '-LLL', 3],
+    [{ logLevel: 1 }, '--verbose', 4],
+    [{ silent: true }, '--no-silent', 3],
+  ])("gulp's config file with %j, and the flags '%s', shows %i priorities", async (flags, flag, count) => {
+    const app = project(TASKS, { major, files: { '.gulp.js': `exports.flags = ${JSON.stringify(flags)};` } });
+    expect(shown(await app.gulp(`build ${flag}`.trim().split(' ')))).toEqual(upTo(count));
+  });
+
+  test("flags.silent in gulp's config file is --silent wherever gulp heeds it", async () => {
+    const silent = 'exports.flags = { silent: true };';
+    const app = project(TASKS, { major, files: { '.gulp.js': silent } });
+    const { all } = await app.gulp(['build', '--silent']);
+    expect([(await app.gulp(['build'])).all, (await app.gulpAnt(['build'])).all]).toEqual([all, all]);
+    const other = project(TASKS, { major, files: { 'home/.gulp.js': silent } });
+    const HOME = other.path('home');
+    const isSilent = async (env) => (await other.gulp(['default'], { env })).all === '';
+    // gulp-cli 3 loads the file in the home folder, but does not use its flags.
+    expect([await isSilent({ HOME, PLAIN: '1' }), await isSilent({ HOME })]).toEqual([major === 4, major === 4]);
   });
 
   test('a gulpfile can keep --debug for itself', async () => {
@@ -81,6 +105,8 @@ test('the command line beats GULP_ANT_ARGS, which beats configure, and -D beats 
 
 test.each([
   ['--loger xml', 'GULP_ANT_ARGS holds "--loger", which is not a flag of gulp-ant-loggers. Did you mean "--logger"?'],
+  ['-D port', '-D port needs a key and a value. Write -D key=value.'],
+  ['-l', '-l needs a value. Write -l FILE.'],
   ['-D "a=b', 'GULP_ANT_ARGS has a " that is never closed.'],
 ])('GULP_ANT_ARGS=%s stops the run', async (value, message) => {
   const { status, stderr } = await project(TASKS).gulp([], { env: { GULP_ANT_ARGS: value } });

@@ -1,22 +1,25 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { readServer } from '../../lib/loggers/mail/settings';
 import { projectProperties } from '../../lib/options/project-properties';
 import { resolveSettings } from '../../lib/options/settings';
 import { scratchFolder } from '../support/project';
 
-function read(content: string | Buffer) {
+function read(content: string | Buffer, log4j = '') {
   const dir = scratchFolder();
   writeFileSync(join(dir, 'a.properties'), content);
+  writeFileSync(join(dir, 'b.properties'), log4j);
   const flags = [{ name: 'propertyFile', spelling: '', value: 'a.properties' }];
   const settings = resolveSettings({}, { launchDir: dir, baseDir: dir, projectDir: dir }, { flags });
   const warnings = [];
-  const { properties } = projectProperties(settings, { name: 'app', buildFile: '', baseDir: dir }, (text) =>
+  const { properties, readLog4j } = projectProperties(settings, { name: 'app', buildFile: '', baseDir: dir }, (text) =>
     warnings.push(text.replace(dir, '')),
   );
-  return { properties, warnings };
+  return { properties, warnings, asLog4j: () => readLog4j(join(dir, 'b.properties')) };
 }
+
+afterEach(() => vi.unstubAllEnvs());
 
 const SAMPLE =
   '# comment\n! comment\nequals = Grüße\ncolon:b\nspace c d\nlong=one \\\n    two\nspl\\\n  it=key\nescapes=\\u20ac\\t\\\\\nkey\\ with\\=marks=x\nempty\n';
@@ -94,4 +97,66 @@ test('a near miss and a switch that is neither on nor off get a warning', () => 
     'MailLogger.ssl (from /a.properties) is "ture", which counts as off. Write true or false.',
     'Unknown property MailLogger.colour (from /a.properties).',
   ]);
+});
+
+test("every -D in ANT_OPTS is a property, above a logger's own file and below --propertyfile", () => {
+  vi.stubEnv(
+    'ANT_OPTS',
+    `-Xmx1g -Dlog.dir=first -Dlog.dir=logs -Down=opts -Dbare '-Da=b  c' -DXmlLogger.file="x y.xml"`,
+  );
+  const { properties, asLog4j } = read('own=file\nboth=${log.dir} ${own}', 'log.dir=own\nFile=${log.dir}/4j.log');
+  expect(properties.toRecord()).toEqual({
+    'log.dir': 'logs',
+    own: 'file',
+    bare: '',
+    a: 'b  c',
+    'XmlLogger.file': 'x y.xml',
+    both: 'logs file',
+  });
+  expect(asLog4j().exact('File')).toBe('logs/4j.log');
+});
+
+test('a stray quote in ANT_OPTS stops no build', () => {
+  vi.stubEnv('ANT_OPTS', '-Da=1 " -Db=2');
+  expect(read('').properties.toRecord()).toEqual({ a: '1', b: '2' });
+});
+
+const { raw } = String;
+
+test.each([
+  [raw`XmlLogger.file=reports\new\log.xml`, 'reports/new/log.xml'],
+  [raw`JUnitLogger.file=out\junit.xml`, 'out/junit.xml'],
+  [raw`HtmlLogger.file=C\:\users\me\\log.html`, 'C:/users/me/log.html'],
+  [raw`JsonLogger.file=\\server\share\caf` + '\\u00e9.jsonl', '//server/share/café.jsonl'],
+  [raw`MailLogger.properties.file=conf\ma` + '\\\n  il.properties', 'conf/mail.properties'],
+  ['ant.logger.defaults=${dir}/colors\ndir=conf\\team', 'conf/team/colors'],
+  ['log4j.configuration=${ant.project.name}\\${name}\nname=4j', 'app/4j'],
+])('the path in %j is read as %s, with a warning', (content, path) => {
+  const { properties, warnings } = read(content);
+  const [key] = content.split('=');
+  expect(properties.exact(key)).toBe(path);
+  expect(warnings).toEqual([
+    `${key} (from /a.properties) has single backslashes, which are escapes in a .properties file. It is taken as "${path}". Write / or \\\\ between folders.`,
+  ]);
+});
+
+test("a Log4j appender's file is mended too, also through a property of another file", () => {
+  const { asLog4j, warnings } = read(raw`dir=logs\today`, 'log4j.appender.f.file=${dir}/${unset}a.log');
+  expect(asLog4j().exact('log4j.appender.f.file')).toBe('logs/today/a.log');
+  expect(warnings).toEqual([expect.stringContaining('${unset}'), expect.stringContaining('single backslashes')]);
+});
+
+test('escapes that are meant, in a path or elsewhere, stay and get no warning', () => {
+  const { properties, warnings } = read(raw`XmlLogger.file=C\:\\my\ logs\\a.xml` + '\nMailLogger.failure.body=a\\nb');
+  expect(Object.values(properties.toRecord())).toEqual([raw`C:\my logs\a.xml`, 'a\nb']);
+  expect(warnings).toEqual([]);
+});
+
+test("a path whose backslash JavaScript's own string has eaten gets a warning", () => {
+  const dir = scratchFolder();
+  const options = { properties: { 'XmlLogger.file': 'reports\new.xml' } };
+  const warn = vi.fn();
+  const settings = resolveSettings(options, { launchDir: dir, baseDir: dir, projectDir: dir });
+  projectProperties(settings, { name: 'app', buildFile: '', baseDir: dir }, warn);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/from configure\(\).*control character.*Write \//)]]);
 });

@@ -2,6 +2,8 @@
 import type { Priority } from '../../events/priority';
 import { UsageError } from '../../events/errors';
 import {
+  type Dialect,
+  type Disowns,
   type Flag,
   FLAGS,
   type FlagSpec,
@@ -12,6 +14,7 @@ import {
   withoutValue,
 } from '../../options/flags';
 import type { CommandLine } from '../../options/settings';
+import { isNoProperty } from './shared-flags';
 
 const SWITCHES =
   /^(?:--(?:help|version|tasks|tasks-simple|compact-tasks|sort-tasks|color|continue|series|silent|log-level|no-.*)|-[hvTSL]+)$/;
@@ -53,7 +56,8 @@ export function splitArguments(tokens: readonly Token[]): { tasks: string[]; oth
 
 /** The tasks that the user named, if gulp has taken one of them for the value of a flag of ours: `--verbose build`. */
 export function swallowedTasks(words: readonly string[]): string[] | undefined {
-  const tokens = parseFlags(words, 'gulp');
+  // Whoever's -l is, the word after it is no task.
+  const tokens = parseFlags(words, 'gulp', (flag) => flag.spelling === '-l' || isNoProperty(flag));
   const swallows = (token: Token, index: number): boolean => {
     const next = tokens[index + 1];
     return (
@@ -90,7 +94,12 @@ function refuseAntSpellings(tokens: readonly Token[]): void {
 }
 
 /** Our flags among the arguments of `gulp`, or of `gulp-ant` if the dialect is Ant's. */
-export function readCommandLine(words: readonly string[], dialect: 'gulp' | 'ant', readsFlags: boolean): CommandLine {
+export function readCommandLine(
+  words: readonly string[],
+  dialect: Dialect,
+  readsFlags: boolean,
+  disowns: Disowns,
+): CommandLine {
   const hostLevel = levelOf(words);
   if (!readsFlags && dialect === 'gulp') {
     return {
@@ -101,7 +110,7 @@ export function readCommandLine(words: readonly string[], dialect: 'gulp' | 'ant
       ).filter(isFlag),
     };
   }
-  const tokens = parseFlags(words, dialect);
+  const tokens = parseFlags(words, dialect, disowns);
   if (dialect === 'gulp') refuseAntSpellings(tokens);
   const isLeftToGulpfile = (flag: Flag): boolean =>
     isSwitch(flag) && flag.spelling.startsWith('--') && !SHARED.includes(flag.spelling);

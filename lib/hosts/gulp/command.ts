@@ -2,6 +2,8 @@
 import { homedir } from 'node:os';
 import { callers } from '../../capture/callers';
 import { type AnyFunction, patch, type Undo, undoAll } from '../../capture/patch';
+import { warn } from '../../capture/terminal';
+import type { CommandLine } from '../../options/settings';
 import { listsTasks, readCommandLine, swallowedTasks } from './arguments';
 import { faultFrom } from '../../core/ending';
 import type { GulplogMessage } from './gulplog';
@@ -9,7 +11,9 @@ import { logText } from '../../core/sessions';
 import { attachTo, type Command } from './attach';
 import { projectNameOf } from '../../core/project';
 import type { Session } from '../../core/session';
+import { sharedFlags } from './shared-flags';
 import type { Undertaker } from './undertaker';
+import { verbosityOf } from './verbosity';
 
 /** Ant's words for a target that is not there, with gulp's suggestions. */
 function describeMissing(error: unknown, buildFile: string): string | undefined {
@@ -44,9 +48,14 @@ export class GulpCommand implements Command {
 
   connect(gulp: Undertaker, buildFile: string): void {
     const [words, dialect] = this.antWords ? [this.antWords, 'ant' as const] : [this.words, 'gulp' as const];
-    const commandLine = (readsFlags: boolean): ReturnType<typeof readCommandLine> =>
-      readCommandLine(words, dialect, readsFlags);
-    const launch = { buildFile, commandLine, baseDir: process.cwd(), launchDir: process.env.INIT_CWD ?? process.cwd() };
+    const launchDir = process.env.INIT_CWD ?? process.cwd();
+    const disowns = sharedFlags(launchDir, warn);
+    const { isSilent, level } = verbosityOf(this.folder);
+    const commandLine = (readsFlags: boolean): CommandLine => {
+      const { flags, hostLevel = level } = readCommandLine(words, dialect, readsFlags, disowns);
+      return { flags, hostLevel, isHostSilent: isSilent };
+    };
+    const launch = { buildFile, commandLine, baseDir: process.cwd(), launchDir };
     const { session } = attachTo(gulp, launch);
     this.connection = { gulp, session, stopWatchingLoad: this.watchLoad(session) };
     for (const { priority, print } of this.early.splice(0)) logText(priority, undefined, print);

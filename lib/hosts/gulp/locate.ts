@@ -31,8 +31,7 @@ function guessGulpfile(runner: NodeJS.Module): string {
 
 /** For a gulp-cli that has not chosen its gulp yet: attaches when it has, just before the gulpfile loads. */
 export function awaitGulpCli(command: GulpCommand, started?: () => void): void {
-  if (!command.runsTasks) return;
-  setCommand(command);
+  if (command.runsTasks) setCommand(command);
   for (const range of ['^4.0.0', '^5.0.0']) {
     const path = join(command.folder, 'lib', 'versioned', range, 'index.js');
     if (!existsSync(path)) continue;
@@ -45,7 +44,7 @@ export function awaitGulpCli(command: GulpCommand, started?: () => void): void {
           // gulp-cli 2 and 3 pass this in different places.
           const { modulePath = '', configPath = '' } = args.find((each) => each?.modulePath && each.configPath) ?? {};
           started?.();
-          command.connect(require(modulePath), configPath);
+          if (command.runsTasks) command.connect(require(modulePath), configPath);
           return run(...args);
         },
     );

@@ -2,41 +2,63 @@
 import { realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '../../events/errors';
-import { isFlag, parseFlags } from '../../options/flags';
+import { FLAGS, type FlagSpec, isFlag, parseFlags, type Token } from '../../options/flags';
 import { gulpfileIn, isSwitch, splitArguments, valueOf } from './arguments';
 import { GulpCommand } from './command';
 import { awaitGulpCli, gulpCliFolderOf } from './locate';
 import { runtime } from './runtime';
+import { sharedFlags } from './shared-flags';
 
 /** Carries the arguments as they were typed to the new process that gulp-cli starts when it is given a flag of Node's. */
 const HANDOVER = 'GULP_ANT_LOGGERS_ARGUMENTS';
 
 /** Ant's flags that are gulp's under another name, and those that have nothing to do here. */
 const TRANSLATIONS = new Map<string, string[]>([
-  ...['-buildfile', '-file'].map((flag): [string, string[]] => [flag, ['--gulpfile']]),
   ...['-keep-going', '-k'].map((flag): [string, string[]] => [flag, ['--continue']]),
   ...['-projecthelp', '-p'].map((flag): [string, string[]] => [flag, ['--tasks']]),
   ...['-noinput', '-nouserlib', '-noclasspath', '-autoproxy'].map((flag): [string, string[]] => [flag, []]),
 ]);
 const UNSUPPORTED = ['-diagnostics', '-find', '-inputhandler', '-main', '-nice'];
+const FILE_FLAGS = ['-buildfile', '-file'];
 
-function toGulpArguments(words: readonly string[]): string[] {
-  const tokens = parseFlags(words, 'ant').flatMap((token) =>
-    isFlag(token) ? token : (TRANSLATIONS.get(token) ?? token),
-  );
-  const { tasks, others } = splitArguments(tokens);
-  const unsupported = others.find((word) => UNSUPPORTED.includes(word));
-  if (unsupported) throw new UsageError(`Ant's ${unsupported} has no counterpart in gulp. Leave it out.`);
+/** Takes Ant's flag for gulp, with its value, off the start of `tokens`. Returns it in gulp's words. */
+function takeTranslated(tokens: Token[]): string[] | undefined {
+  const [flag, file] = tokens;
+  if (typeof flag !== 'string') return undefined;
+  if (UNSUPPORTED.includes(flag)) throw new UsageError(`Ant's ${flag} has no counterpart in gulp. Leave it out.`);
+  if (FILE_FLAGS.includes(flag)) {
+    if (typeof file !== 'string' || file.startsWith('-'))
+      throw new UsageError(`${flag} needs a value. Write ${flag} FILE.`);
+    tokens.splice(0, 2);
+    return ['--gulpfile', file];
+  }
+  if (TRANSLATIONS.has(flag)) tokens.shift();
+  return TRANSLATIONS.get(flag);
+}
+
+/** The arguments for gulp, and those of them that the user typed. */
+function toGulpArguments(words: readonly string[]): { all: string[]; typed: string[] } {
+  const tokens = parseFlags(words, 'ant', sharedFlags(process.cwd()));
+  const flags = tokens.filter(isFlag);
+  const translated = flags.some(({ spelling }) => spelling === '-silent') ? ['--silent'] : [];
+  // The stretches between Ant's flags are split apart, so that the flag which ends one takes no task from the next.
+  const stretches: Token[][] = [[]];
+  while (tokens.length > 0) {
+    const taken = takeTranslated(tokens);
+    translated.push(...(taken ?? []));
+    if (taken) stretches.push([]);
+    else stretches.at(-1)?.push(...tokens.splice(0, tokens[0] === '--' ? Infinity : 1));
+  }
+  const parts = stretches.map(splitArguments);
+  const [tasks, others] = [parts.flatMap((part) => part.tasks), parts.flatMap((part) => part.others)];
   // A gulpfile or a plugin may look for --debug or --no-color too. After the tasks, they swallow none.
-  const switches = tokens
-    .filter(isFlag)
-    .filter((flag) => isSwitch(flag) && (flag.spelling.startsWith('--') || flag.name === 'silent'));
-  return [
-    ...tasks,
-    ...switches.map(({ name, spelling }) => (name === 'silent' ? '--silent' : spelling)),
-    '--series',
-    ...others,
-  ];
+  const switches = flags
+    .filter((flag) => isSwitch(flag) && (FLAGS[flag.name] as FlagSpec).gulp.includes(flag.spelling))
+    .map(({ spelling }) => spelling);
+  return {
+    all: [...tasks, ...switches, ...translated, '--series', ...others],
+    typed: [...tasks, ...switches, ...others],
+  };
 }
 
 /** The main file of the gulp that the project has installed. */
@@ -55,13 +77,19 @@ function findGulp(gulpWords: readonly string[]): string | undefined {
 export function startGulp(given: readonly string[]): void {
   const handedOver = process.env[HANDOVER];
   const words = handedOver ? (JSON.parse(handedOver) as string[]) : given;
-  const gulpWords = handedOver ? given : toGulpArguments(words);
+  const { all, typed } = toGulpArguments(words);
+  const gulpWords = handedOver ? given : all;
   const gulp = findGulp(gulpWords);
   if (!gulp) throw new UsageError(`There is no gulp in ${process.cwd()} or above it. Run: npm install --save-dev gulp`);
 
   process.argv.splice(2, Infinity, ...gulpWords);
   const command = new GulpCommand(gulpCliFolderOf(gulp), words);
-  if (command.runsTasks) process.env[HANDOVER] = JSON.stringify(words);
-  runtime().start(() => awaitGulpCli(command, () => delete process.env[HANDOVER]));
+  process.env[HANDOVER] = JSON.stringify(words);
+  // gulp-cli has read its arguments by then, and has taken out those for Node. The gulpfile's parser may be strict.
+  const beforeGulpfile = (): void => {
+    delete process.env[HANDOVER];
+    process.argv.splice(2, Infinity, ...typed.filter((word) => gulpWords.includes(word)));
+  };
+  runtime().start(() => awaitGulpCli(command, beforeGulpfile));
   (require(command.folder) as () => void)();
 }
