@@ -10,11 +10,13 @@ export type {
   Failure,
   MessageEvent,
   Output,
+  Problem,
   Project,
   Target,
   TargetEvent,
   Task,
   TaskEvent,
+  Warning,
 } from './events/events';
 export type { Options, Priority };
 export { DefaultLogger } from './loggers/default';

@@ -1,21 +1,23 @@
-import {
-  type BuildEvent,
-  type EventHandler,
-  type EventName,
-  type Failure,
-  outcome,
-  type Project,
-} from '../events/events';
+import { type BuildEvent, type EventHandler, type EventName, findings, outcome, type Project } from '../events/events';
 import type { Priority } from '../events/priority';
-import { toFailure } from '../problems/failure';
+import { splitLines } from '../events/text';
+import { examine } from '../problems/failure';
+import { Places } from '../problems/places';
+import { TaskProblems } from '../problems/task-problems';
+import type { StreamedFile } from '../problems/streamed';
+import { unmocked } from '../capture/mocks';
+import { Incidents } from './incidents';
 import { findLine } from './project';
-import { type Fault, type Result, Run, type Step } from './run';
+import { type Fault, type Loss, type Result, Run, type Step } from './run';
 
 /** One build: turns the tree of Undertaker's runs into Ant's events, and follows each failure to the top. */
 export class Build {
   private readonly open = new Set<Run>();
   private readonly faults: Fault[] = [];
-  private readonly described = new Map<unknown, Failure>();
+  private readonly described = new Map<unknown, Fault>();
+  /** One for each task that has started. */
+  private readonly problems: TaskProblems[] = [];
+  readonly incidents = new Incidents((run, text, priority) => this.say(run, text, priority));
   private lastId = 0;
 
   constructor(
@@ -49,12 +51,12 @@ export class Build {
     const run = new Run(this, step, parent, parent?.isTriggered ?? isTriggered);
     parent?.children.add(run);
     this.open.add(run);
-    [run.target, run.task] = [parent?.target, parent?.task];
+    [run.target, run.task, run.problems] = [parent?.target, parent?.task, parent?.problems];
 
     if (step.isRegistered) {
       const above = run.task ?? run.target;
       run.target = run.own.target = { kind: 'target', id: ++this.lastId, name: step.name, parent: above };
-      run.task = undefined;
+      run.task = run.problems = undefined;
       this.emit('targetStarted', { target: run.target });
     }
     if (!step.isComposite) {
@@ -68,6 +70,7 @@ export class Build {
           return findLine(buildFile, step.name, step.body);
         },
       };
+      this.problems.push((run.problems = new TaskProblems(run.task, this.project.baseDir)));
       this.emit('taskStarted', { target: run.target, task: run.task });
     }
     return run;
@@ -83,22 +86,37 @@ export class Build {
       message,
       priority,
     });
+    const reader = owner?.problems?.reader;
+    if (reader?.note(message)) unmocked(() => reader.read());
   }
 
   /** Logs a warning of our own. */
   remark(run: Run | undefined, text: string): void {
-    this.message(run, text, 'warn', Date.now());
+    this.say(run, text, 'warn');
   }
 
   /** The same value thrown twice is the same error twice. */
-  faultOf(thrown: unknown): Fault {
-    const failure = this.described.get(thrown) ?? toFailure(thrown);
-    this.described.set(thrown, failure);
-    return { thrown, failure };
+  faultOf(thrown: unknown, run?: Run, streamed?: StreamedFile): Fault {
+    const places = run?.problems?.places ?? new Places(this.project.baseDir);
+    // An exit status is the same number for different children.
+    const known = typeof thrown === 'number' && run?.failedChild ? undefined : this.described.get(thrown);
+    const fault = known ?? { thrown, ...examine(thrown, { places, streamed, child: run?.failedChild }) };
+    this.described.set(thrown, fault);
+    return fault;
+  }
+
+  /** Records an error of which the host will not tell. */
+  lose(run: Run, loss: Loss): void {
+    const places = run.problems?.places ?? new Places(this.project.baseDir);
+    const { thrown, streamed } = loss;
+    this.incidents.add(run, { thrown, ...examine(thrown, { places, streamed }) }, loss);
   }
 
   /** Records how a run ended. Its finish events follow as soon as those of its children have. */
   end(run: Run, result: Result): void {
+    const { fault } = result;
+    const isOwn = fault && !run.result && run.own.task && !run.below.some(({ thrown }) => thrown === fault.thrown);
+    if (isOwn) this.noteFault(run, fault);
     run.result ??= result;
     for (
       let next: Run | undefined = run;
@@ -116,11 +134,38 @@ export class Build {
 
   /** Records a failure that belongs to no running task. */
   fail(fault: Fault): void {
+    this.noteFault(undefined, fault);
     this.faults.push(fault);
   }
 
   finish(isForgiven = false): void {
-    this.emit('buildFinished', isForgiven ? {} : outcome(this.faults.map(({ failure }) => failure)));
+    const faults = isForgiven ? [] : this.faults;
+    const warnings = this.incidents.warnings(
+      faults,
+      isForgiven && this.hasFailed ? 'the exit status is 0 despite this error' : 'this error was not passed on',
+    );
+    this.emit('buildFinished', {
+      ...outcome(faults.map(({ failure }) => failure)),
+      ...findings(
+        this.problems.flatMap((each) => each.list()),
+        warnings,
+      ),
+      taskCount: this.problems.length,
+    });
+  }
+
+  private noteFault(run: Run | undefined, fault: Fault): void {
+    for (const entry of fault.entries ?? []) run?.problems?.add(entry);
+    // The faults that we put into words ourselves come only as the build ends.
+    if (this.described.has(fault.thrown)) this.incidents.add(run, fault);
+  }
+
+  /** Logs words of our own, which are not read for problems. */
+  private say(run: Run | undefined, text: string, priority: Priority): void {
+    const owner = run?.build === this ? run : undefined;
+    for (const message of splitLines(text)) {
+      this.emit('messageLogged', { target: owner?.target, task: owner?.task, message, priority });
+    }
   }
 
   private close(run: Run, result: Result): void {
@@ -131,7 +176,11 @@ export class Build {
     (run.parent?.below ?? this.faults).push(...faults);
     const verdict =
       faults.length === 0 && result.isAborted ? { aborted: true } : outcome(faults.map(({ failure }) => failure));
-    if (run.own.task) this.emit('taskFinished', { target: run.target, task: run.task, ...verdict });
+    if (run.own.task && run.problems) {
+      this.incidents.tellLosses(run);
+      run.problems.taskFinished(faults.length > 0);
+      this.emit('taskFinished', { target: run.target, task: run.task, ...verdict, ...findings(run.problems.list()) });
+    }
     if (run.own.target) this.emit('targetFinished', { target: run.target, ...verdict });
   }
 

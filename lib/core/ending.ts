@@ -14,10 +14,11 @@ function notCompleted(names: readonly string[]): string {
   return `The following tasks did not complete: ${names.join(', ')}\nDid you forget to signal async completion?`;
 }
 
-/** Fails the runs that will never tell gulp that they are done. */
+/** Fails the runs that will never tell gulp that they are done: with the error that stopped them, if one was lost. */
 export function blameUnfinished(build: Build, runs: readonly Run[]): void {
-  const fault = faultFrom(notCompleted(runs.map(({ name }) => name)));
-  for (const run of runs) build.end(run, { fault });
+  const causes = new Map(runs.map((run) => [run, build.incidents.takeCause(run)]));
+  const fault = faultFrom(notCompleted(runs.filter((run) => !causes.get(run)).map(({ name }) => name)));
+  for (const run of runs) build.end(run, { fault: causes.get(run) ?? fault });
 }
 
 /**
@@ -33,7 +34,7 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
 
   let outside: Fault | undefined;
   if (uncaught && !build.hasSeen(uncaught.error)) {
-    const fault = { ...build.faultOf(uncaught.error), isFatal: true };
+    const fault = { ...build.faultOf(uncaught.error, uncaught.origin), isFatal: true };
     if (isRunning(uncaught.origin)) build.end(uncaught.origin, { fault });
     else outside = fault;
   } else if (exit && isRunning(exit.origin) && !signal) {

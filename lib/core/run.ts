@@ -1,4 +1,6 @@
 import type { Failure, Target, Task } from '../events/events';
+import type { Entry, TaskProblems } from '../problems/task-problems';
+import type { Clues } from '../problems/thrown';
 import type { Build } from './build';
 
 /** What Undertaker is about to run. */
@@ -16,8 +18,23 @@ export interface Step {
 export interface Fault {
   readonly thrown: unknown;
   readonly failure: Failure;
+  /** The problems that the error holds. */
+  readonly entries?: readonly Entry[];
   /** It ended the process, so nobody above can have dealt with it. */
   readonly isFatal?: boolean;
+}
+
+/** An error in a task that never reached the host. */
+export interface Loss extends Pick<Clues, 'streamed'> {
+  readonly thrown: unknown;
+  /** A few words on what happened, for the closing block of a build that it did not fail. */
+  readonly label: string;
+  /** One line on the cause and the cure. */
+  readonly explanation: string;
+  /** Somebody has got it after all. */
+  isFound(): boolean;
+  /** It has stopped the task for good. */
+  isFinal(): boolean;
 }
 
 /** How a run ended. With none of these set, it succeeded. */
@@ -35,6 +52,9 @@ export class Run {
   /** The target and the task to which its output belongs. */
   target?: Target;
   task?: Task;
+  /** Those of that task. */
+  problems?: TaskProblems;
+  failedChild?: Clues['child'];
   /** Its finish events wait for these, so that events always nest. */
   readonly children = new Set<Run>();
   result?: Result;
@@ -56,6 +76,15 @@ export class Run {
 
   get name(): string {
     return this.task?.name ?? this.step.name;
+  }
+
+  /** Notes a child process. Returns what to call with its exit status. */
+  childStarted(command: () => string, folder: string): (status: number | null) => void {
+    const ended = this.problems?.places.childStarted(folder);
+    return (status) => {
+      ended?.();
+      if (status) this.failedChild = { command: command(), status };
+    };
   }
 
   /** It has no way left to tell gulp that it is done. */

@@ -1,4 +1,6 @@
 import { flushBatch } from '../events/batch';
+import type { StreamedFile } from '../problems/streamed';
+import { later } from '../capture/mocks';
 import { openReaders } from '../capture/pipes';
 import { warn } from '../capture/terminal';
 import type { Logging } from '../wiring/logging';
@@ -7,12 +9,16 @@ import { Build } from './build';
 import { blameUnfinished, explainEnding, faultFrom, type ProcessEnding } from './ending';
 import { SessionOutput } from './output';
 import { LongLived, type Watcher } from './long-lived';
-import type { Fault, Run, Step } from './run';
+import type { Fault, Loss, Run, Step } from './run';
 import type { Scope } from './scope';
 import { type Launch, Setup } from './setup';
 
 // A task of the first build that outlasts a whole rebuild, and this long, is taken for a server.
 const SERVICE_AGE_MS = 10_000;
+// An error waits this long for the closing block, so that a build which is about to end prints it once.
+const ERROR_PATIENCE_MS = 1000;
+// A lost error may still be on its way up through other streams.
+const LOSS_PATIENCE_MS = 50;
 
 /** The logging of one Undertaker: decides when each of its builds starts and ends. */
 export class Session {
@@ -42,8 +48,9 @@ export class Session {
   }
 
   configure(options: Options): void {
-    const later = this.setup.configure(options).join(', ');
-    if (this.build && later) warn(`configure() was called during a build, so ${later} will apply from the next.`);
+    const postponed = this.setup.configure(options).join(', ');
+    if (this.build && postponed)
+      warn(`configure() was called during a build, so ${postponed} will apply from the next.`);
   }
 
   /** Calls `start` once the chosen modules are loaded, which is at once unless one of them needs `import()`. */
@@ -95,17 +102,32 @@ export class Session {
   }
 
   /** `run` is absent if it began before this package was loaded. */
-  runEnded(run: Run | undefined, error: { thrown: unknown } | undefined): void {
+  runEnded(run: Run | undefined, error: { thrown: unknown; streamed?: StreamedFile } | undefined): void {
     const { build } = this;
     if (run && run.build === build && !run.isClosed) {
       this.output.flush(run);
-      build.end(run, error ? { fault: build.faultOf(error.thrown) } : {});
+      build.end(run, error ? { fault: build.faultOf(error.thrown, run, error.streamed) } : {});
     } else if (error && !build?.hasSeen(error.thrown)) {
-      this.fail((each) => each.faultOf(error.thrown));
+      this.fail((each) => each.faultOf(error.thrown, run, error.streamed));
     }
+    if (error) this.tellErrorsAfter(ERROR_PATIENCE_MS);
     if (run) this.leftRunning.delete(run);
     this.longLived.forgetServices();
     this.mayBeIdle(run?.isTriggered === true && run.parent === undefined);
+  }
+
+  /** A task has had an error of which the host will not tell. */
+  errorLost(run: Run, loss: Loss): void {
+    if (this.build) {
+      this.build.lose(run, loss);
+      return this.tellErrorsAfter(this.longLived.isLongLived ? LOSS_PATIENCE_MS : ERROR_PATIENCE_MS);
+    }
+    // The stream has outlived its build.
+    later(LOSS_PATIENCE_MS, () => {
+      if (loss.isFound() || this.state !== 'running') return;
+      this.begin()?.lose(run, loss);
+      this.mayBeIdle();
+    });
   }
 
   watcherStarted(watcher: Watcher, run: Run | undefined): void {
@@ -121,6 +143,7 @@ export class Session {
       if (!this.isCheckDue) return;
       this.isCheckDue = false;
       this.settle(false, afterRebuild);
+      if (this.longLived.isLongLived) this.build?.incidents.tellFailures();
     };
     // Whichever comes first: either may run the code that expects the reports.
     process.nextTick(check);
@@ -184,17 +207,28 @@ export class Session {
     const isService = (run: Run): boolean =>
       afterRebuild && !run.isTriggered && Date.now() - run.startTime > SERVICE_AGE_MS;
     const { working } = build;
-    if (!working.every((run) => run.hasStartedWatcher || run.cannotComplete || isService(run))) return;
+    const isStopped = (run: Run): boolean => build.incidents.hasStopped(run);
+    if (!working.every((run) => run.hasStartedWatcher || run.cannotComplete || isService(run) || isStopped(run)))
+      return;
 
     this.collectOutput();
-    for (const run of working.filter((each) => !each.hasStartedWatcher)) {
+    for (const run of working.filter((each) => !each.hasStartedWatcher || isStopped(each))) {
       // A watcher waits for the run that it started, and so will never fire again.
-      if (run.isTriggered) blameUnfinished(build, [run]);
+      if (run.isTriggered || isStopped(run)) blameUnfinished(build, [run]);
       else build.remark(run, 'This task has not signalled completion, and is left running.');
     }
     for (const run of build.working) this.leftRunning.add(run);
     build.endAll({ isLeftRunning: true });
     this.finish(build);
+  }
+
+  private tellErrorsAfter(milliseconds: number): void {
+    const { build } = this;
+    later(milliseconds, () => {
+      if (!build || build !== this.build) return;
+      this.settle();
+      if (build === this.build) build.incidents.tellAll();
+    });
   }
 
   private collectOutput(): void {

@@ -45,7 +45,32 @@ export interface Failure {
   /** The absolute path of the file at fault. */
   readonly file?: string;
   readonly line?: number;
+  readonly column?: number;
   /** The task in which the error arose; absent if it arose outside any. */
+  readonly task?: Task;
+}
+
+/** A mistake that a tool reported in a file, in its output or in an error. */
+export interface Problem {
+  /** An absolute path. The file existed when the problem was reported. */
+  readonly file: string;
+  /** Lines and columns count from 1, whatever the tool does. */
+  readonly line?: number;
+  readonly column?: number;
+  readonly severity: 'error' | 'warning';
+  /** One line, without colours. */
+  readonly text: string;
+  /** The tool's name for this kind of problem, such as `no-undef` or `TS2322`. */
+  readonly rule?: string;
+  readonly task: Task;
+  /** The text of the task's error states it. */
+  readonly isInError?: boolean;
+}
+
+/** An error that did not fail the build. Its whole text has been logged as messages. */
+export interface Warning {
+  /** One line: the error, and why it failed nothing. */
+  readonly text: string;
   readonly task?: Task;
 }
 
@@ -66,6 +91,12 @@ export interface BuildEvent {
   readonly failures?: readonly Failure[];
   /** On the finish of a target or task that was cut short through no fault of its own. */
   readonly aborted?: boolean;
+  /** On the finish of a task, its problems so far; on that of the build, those of all tasks. */
+  readonly problems?: readonly Problem[];
+  /** On the finish of the build. */
+  readonly warnings?: readonly Warning[];
+  /** On the finish of the build: how many tasks it started. */
+  readonly taskCount?: number;
 }
 
 /** The start or the finish of a target. */
@@ -132,6 +163,14 @@ export function notify(listener: BuildListener, name: EventName, event: BuildEve
 /** The fields that tell a finish event's outcome. */
 export function outcome(failures: readonly Failure[]): Pick<BuildEvent, 'error' | 'failures'> {
   return failures[0] ? { error: failures[0].error, failures } : {};
+}
+
+/** The fields that tell what was found on the way. An empty list is left out. */
+export function findings(
+  problems: readonly Problem[],
+  warnings: readonly Warning[] = [],
+): Pick<BuildEvent, 'problems' | 'warnings'> {
+  return { ...(problems.length > 0 && { problems }), ...(warnings.length > 0 && { warnings }) };
 }
 
 /** A failure that has no Error behind it, and therefore no stack worth showing. */

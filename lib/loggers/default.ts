@@ -1,6 +1,6 @@
 import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, Task, TaskEvent } from '../events/events';
 import { isShown, type Priority } from '../events/priority';
-import { describeFailures } from './failures';
+import { describeClosing } from './closing';
 import { formatElapsed } from './time';
 
 const LABEL_WIDTH = 12;
@@ -39,12 +39,10 @@ export class DefaultLogger implements BuildLogger {
   buildFinished(event: BuildEvent): void {
     // A subclass may replace buildStarted without calling this one; Ant then counts from the start of the run.
     const total = `Total time: ${formatElapsed(event.time - (this.#startTime ?? performance.timeOrigin))}`;
-    if (event.failures) {
-      const reasons = describeFailures(event.failures, this.msgOutputLevel);
-      this.printMessage(`\n${this.getBuildFailedMessage(event)}\n${reasons}\n\n${total}`, this.err, 'error');
-    } else {
-      this.printMessage(`\n${this.getBuildSuccessfulMessage(event)}\n${total}`, this.out, 'verbose');
-    }
+    const details = describeClosing(event, this.msgOutputLevel);
+    const rest = details === '' && !event.failures ? total : `${details}\n\n${total}`;
+    if (event.failures) this.printMessage(`\n${this.getBuildFailedMessage(event)}\n${rest}`, this.err, 'error');
+    else this.printMessage(`\n${this.getBuildSuccessfulMessage(event)}\n${rest}`, this.out, 'verbose');
   }
 
   targetStarted(event: TargetEvent): void {

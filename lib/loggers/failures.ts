@@ -22,13 +22,16 @@ export function causesOf(failures: readonly Failure[]): Cause[] {
   }));
 }
 
-/** The text between BUILD FAILED and the total time. A lone failure has no title, as in Ant. */
-export function describeFailures(failures: readonly Failure[], level: Priority): string {
-  const titled = failures.length > 1;
+/** The errors, as the level shows them. By default a lone one is not headed by its task, as in Ant. */
+export function describeFailures(
+  failures: readonly Failure[],
+  level: Priority,
+  isTitled = failures.length > 1,
+): string {
   return causesOf(failures)
     .map(({ failure, title }) => {
       const text = isShown('verbose', level) ? failure.trace : failure.text;
-      return titled && failure.task ? `${title}:\n${text}` : text;
+      return isTitled && failure.task ? `${title}:\n${text}` : text;
     })
     .join('\n\n');
 }

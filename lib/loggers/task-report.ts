@@ -2,10 +2,16 @@ import type { BuildEvent, BuildListener, Failure, MessageEvent, Target, Task, Ta
 import type { LoggerContext } from './context';
 import { type Segment, Spool } from './files/spool';
 
-export type Status = 'passed' | 'failed' | 'aborted';
+/** A task is `forgiven` if it failed and the build succeeded all the same. */
+export type Status = 'passed' | 'failed' | 'aborted' | 'forgiven';
 
 export function statusOf(finish: BuildEvent): Status {
   return finish.error ? 'failed' : finish.aborted ? 'aborted' : 'passed';
+}
+
+/** A report of a successful build holds no failed task: a CI service that reads it would turn the build red. */
+export function finalStatus(status: Status, buildFinish: BuildEvent): Status {
+  return status === 'failed' && !buildFinish.error ? 'forgiven' : status;
 }
 
 /** One run of a task, as a report needs it. */
@@ -65,6 +71,10 @@ export abstract class TaskReport implements BuildListener {
   }
 
   buildFinished(finish: BuildEvent): void {
+    for (const run of this.runs.values()) {
+      run.status = finalStatus(run.status, finish);
+      if (run.status === 'forgiven') run.failures = [];
+    }
     try {
       this.report({ start: this.start, finish, runs: [...this.runs.values()], log: this.log });
     } finally {

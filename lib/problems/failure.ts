@@ -1,40 +1,27 @@
-import { isAbsolute, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { inspect, types } from 'node:util';
 import { type Failure, plainFailure } from '../events/events';
-import { OWN_CODE } from '../events/own-code';
+import { isForeignFrame, isFrame, stackPlace } from './stack';
+import type { Entry } from './task-problems';
+import { type Clues, readError, type Reading } from './thrown';
 
-/** The fields that PluginError has, and those that the tools behind plugins add to it. */
+/** The fields that PluginError has. */
 interface Details {
   plugin?: unknown;
   showStack?: unknown;
   showProperties?: unknown;
-  fileName?: unknown;
-  filename?: unknown;
-  file?: unknown;
-  lineNumber?: unknown;
-  line?: unknown;
-  loc?: { line?: unknown };
   errors?: unknown;
   _stack?: unknown;
   __safety?: { stack?: unknown };
 }
 
 type AnyError = Error & Details;
+type Read = (error: unknown) => Reading;
 
-const FRAME = /^\s+at /;
-const GULP_PACKAGES =
-  /node_modules[\\/](?:gulp\d?|gulp-cli|liftoff|undertaker|bach|now-and-later|async-done|async-settle|once|end-of-stream|stream-exhaust|glob-watcher|glob-stream|vinyl-fs|streamx|teex|to-through|lead|readable-stream|through2)[\\/]/;
-const NODE_FRAME = /[ (](?:node:|<anonymous>\)?$|native\)$|index \d+\)$)/;
 const NOT_DETAILS = /^(?:name|message|stack|_stack|__safety|plugin|showStack|showProperties|cause|domain.*)$/;
 const DEEPEST_CAUSE = 8;
 
 function isError(value: unknown): value is AnyError {
   return value instanceof Error || types.isNativeError(value);
-}
-
-function isForeignFrame(line: string): boolean {
-  return FRAME.test(line) && (NODE_FRAME.test(line) || GULP_PACKAGES.test(line) || line.includes(OWN_CODE));
 }
 
 function wordsFor(value: unknown): string {
@@ -45,34 +32,11 @@ function stackOf(error: AnyError): string {
   return [error.stack, error._stack, error.__safety?.stack].find((each) => typeof each === 'string') ?? '';
 }
 
-/** The file and line that the error itself names. */
-function statedPlace(error: AnyError): { file?: string; line?: number } {
-  const file = [error.fileName, error.filename, error.file].find((each) => typeof each === 'string');
-  const line = [error.lineNumber, error.line, error.loc?.line, (error.cause as Details | undefined)?.line]
-    .map(Number)
-    .find((each) => Number.isInteger(each) && each > 0);
-  return file ? { file, line } : {};
-}
-
-/** The innermost place on the stack that is the user's own code. A syntax error has its place above the stack. */
-function stackPlace(error: AnyError): { file?: string; line?: number } {
-  for (const [index, text] of stackOf(error).split('\n').entries()) {
-    if (isForeignFrame(text) || text.includes('node_modules')) continue;
-    const match =
-      index === 0 ? /^(.+):(\d+)$/.exec(text) : /^\s+at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(text);
-    const [, place = '', line] = match ?? [];
-    const file = place.startsWith('file:') ? fileURLToPath(place) : place;
-    if (isAbsolute(file)) return { file, line: Number(line) };
-  }
-  return {};
-}
-
-function summarize(error: AnyError): string {
-  if (typeof error.plugin !== 'string') return Error.prototype.toString.call(error);
-  const { file, line } = statedPlace(error);
-  const message = String(error.message).trimEnd();
-  const place = file ? `${file}${line ? `:${line}` : ''}: ` : '';
-  return `${place}${message}${message.includes('\n') ? '\n' : ' '}(in plugin "${error.plugin}")`;
+function summarize(error: AnyError, read: Read): string {
+  const { message = error.message } = read(error);
+  if (typeof error.plugin !== 'string') return Error.prototype.toString.call({ name: error.name, message });
+  const text = String(message).trimEnd();
+  return `${text}${text.includes('\n') ? '\n' : ' '}(in plugin "${error.plugin}")`;
 }
 
 function pluginDetails(error: AnyError): string[] {
@@ -83,41 +47,84 @@ function pluginDetails(error: AnyError): string[] {
 }
 
 /** Like Ant's BuildException, such an error is a message, and its stack and those of its causes are noise. */
-function isForTheUser(error: AnyError): boolean {
-  return typeof error.plugin === 'string' || error.showStack === false;
+function isForTheUser({ plugin, showStack }: AnyError): boolean {
+  return showStack === false || (typeof plugin === 'string' && showStack !== true);
 }
 
-function describe(error: unknown, isVerbose: boolean, above: readonly AnyError[] = []): string {
-  if (!isError(error)) return wordsFor(error);
-  const stack = stackOf(error);
-  const frames = stack.split('\n').filter((line) => FRAME.test(line));
-  let lines: string[];
-  if (isForTheUser(error) || (!isVerbose && above.some(isForTheUser))) {
-    lines = [summarize(error), ...(isVerbose ? [...pluginDetails(error), ...frames] : [])];
-  } else {
+function describe(thrown: unknown, isVerbose: boolean, read: Read): string {
+  const seen = new Set([thrown]);
+  function linesOf(error: unknown, depth: number, isBelowMessage: boolean): string {
+    if (!isError(error)) return wordsFor(error);
+    const [stack, summary] = [stackOf(error), summarize(error, read)];
+    // A child's error may quote a stack in its message.
+    const start = stack.indexOf(error.message);
+    const frames = stack
+      .slice(start === -1 ? 0 : start + String(error.message).length)
+      .split('\n')
+      .filter(isFrame);
+    const isMessage = isBelowMessage || isForTheUser(error);
+    const shown = (lines: string[]): string[] => (isVerbose ? lines : lines.filter((line) => !isForeignFrame(line)));
     // A message that was changed after the error was made is not in its stack.
-    lines = stack !== '' && stack.includes(error.message) ? stack.split('\n') : [summarize(error), ...frames];
-    if (!isVerbose) lines = lines.filter((line) => !isForeignFrame(line));
+    const isStackWhole = stack !== '' && start !== -1 && read(error).message === undefined;
+    let lines: string[];
+    if (isMessage && !isVerbose) lines = [summary];
+    else if (isStackWhole && typeof error.plugin !== 'string' && !isForTheUser(error)) lines = shown(stack.split('\n'));
+    else lines = [summary, ...(isVerbose ? pluginDetails(error) : []), ...shown(frames)];
+
+    const causes = [error.cause, ...(Array.isArray(error.errors) ? error.errors.filter(isError) : [])];
+    for (const cause of depth < DEEPEST_CAUSE ? causes : []) {
+      if (cause === undefined || cause === null || seen.has(cause)) continue;
+      seen.add(cause);
+      lines.push(`Caused by: ${linesOf(cause, depth + 1, isMessage)}`);
+    }
+    return lines.join('\n').trimEnd();
   }
-  const chain = [...above, error];
-  const causes = [error.cause, ...(Array.isArray(error.errors) ? error.errors.filter(isError) : [])];
-  for (const cause of causes) {
-    if (cause === undefined || cause === null || chain.includes(cause as AnyError) || chain.length > DEEPEST_CAUSE)
-      continue;
-    lines.push(`Caused by: ${describe(cause, isVerbose, chain)}`);
-  }
-  return lines.join('\n').trimEnd();
+  return linesOf(thrown, 0, false);
 }
 
-/** Puts into words whatever a task threw, rejected with or called back with. */
-export function toFailure(thrown: unknown): Failure {
+/** All that a host makes of a child's failure may be its status: as a number, or in the words of end-of-stream. */
+function childFailure(thrown: unknown, { child }: Clues): Failure | undefined {
+  const words = `exited with error code: ${child?.status}`;
+  if (!child || (thrown !== child.status && !(isError(thrown) && thrown.message === words))) return undefined;
+  const text = `Command ${words}: ${child.command}`;
+  if (!isError(thrown)) return plainFailure(text, thrown);
+  return {
+    error: thrown,
+    summary: text,
+    text,
+    trace: [text, ...stackOf(thrown).split('\n').filter(isFrame)].join('\n'),
+  };
+}
+
+/** Puts into words whatever a task threw, rejected with or called back with, and finds the problems that it holds. */
+export function examine(thrown: unknown, clues: Clues): { failure: Failure; entries: readonly Entry[] } {
+  const readings = new Map<unknown, Reading>();
+  const read: Read = (error) => {
+    const reading =
+      readings.get(error) ?? readError(error, isError(error) ? String(error.message) : wordsFor(error), clues);
+    readings.set(error, reading);
+    return reading;
+  };
   try {
-    if (!isError(thrown)) return plainFailure(wordsFor(thrown), thrown);
-    const stated = statedPlace(thrown);
-    const { file, line } = stated.file ? stated : stackPlace(thrown);
-    const [text, trace] = [describe(thrown, false), describe(thrown, true)];
-    return { error: thrown, summary: summarize(thrown), text, trace, file: file && resolve(file), line };
+    const ofChild = childFailure(thrown, clues);
+    if (ofChild) return { failure: ofChild, entries: [] };
+    const own = read(thrown);
+    const words = isError(thrown)
+      ? {
+          error: thrown,
+          summary: summarize(thrown, read),
+          text: describe(thrown, false, read),
+          trace: describe(thrown, true, read),
+        }
+      : plainFailure(wordsFor(thrown), thrown);
+    // The cause of an error that has a place is that mistake once more.
+    const entries = own.isPlaced ? own.entries : [...readings.values()].flatMap((each) => each.entries);
+    for (const { file: name, line, column, isInError, severity } of entries) {
+      const file = isInError && severity === 'error' ? clues.places.find(name) : undefined;
+      if (file) return { failure: { ...words, file, line, column }, entries };
+    }
+    return { failure: { ...words, ...(isError(thrown) && !own.isPlaced && stackPlace(stackOf(thrown))) }, entries };
   } catch {
-    return plainFailure('An error that throws when it is read.', thrown);
+    return { failure: plainFailure('An error that throws when it is read.', thrown), entries: [] };
   }
 }

@@ -63,7 +63,7 @@ test('a stored log of format version 1 opens, whole', async () => {
     'Buildfile: /app/gulpfile.js\nloading\n\nbuild:\n\nstyles:\n   [styles] Grüße 😀\n     [lint] a detail\n',
   ]);
   expect(stderr).toBe(
-    '     [lint] 1 problem\n\nBUILD FAILED - at 1/1/26, 12:01 AM\nsrc/a.js:3: no TODO (in plugin "lint")\n    at lint (/app/gulpfile.js:9:9)\n\nTotal time: 1 minute 2 seconds\n',
+    '     [lint] 1 problem\n\nBUILD FAILED - at 1/1/26, 12:01 AM\nTask "lint" failed:\nsrc/a.js:3: no TODO (in plugin "lint")\n    at lint (/app/gulpfile.js:9:9)\n\nTotal time: 1 minute 2 seconds\n',
   );
   expect(verdicts(app.events())).toEqual({ styles: 'aborted', lint: 'failed' });
 });

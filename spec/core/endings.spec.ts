@@ -31,7 +31,7 @@ const ENDINGS: Record<string, Case> = {
   },
   'a task calls back with a string': {
     source: beside(`(done) => done('just words')`),
-    says: ['FAILED\njust words\n'],
+    says: ['FAILED\nTask "t" failed:\njust words\n'],
     tasks: BLAMED,
   },
   'a task rejects with an object': {
@@ -46,7 +46,7 @@ const ENDINGS: Record<string, Case> = {
   },
   'a child fails': {
     source: beside(`() => cp.spawn('sh', ['-c', 'exit 3'], { stdio: 'inherit' })`),
-    says: ['exited with error code: 3'],
+    says: ['Command exited with error code: 3: exit 3'],
     tasks: BLAMED,
   },
   'several tasks fail under --continue': {

@@ -12,11 +12,12 @@ const BUILD = `const fine = async () => { console.log('fine 1'); await pause(20)
   const broken = async () => { console.log('about to fail'); await pause(1);
     throw new (require('plugin-error'))('lint', '50% bad; [x]\\nit\\'s ' + process.env.A_TOKEN, { fileName: 'src/a,b.js', lineNumber: 7 }); };
   exports.default = series(parallel(fine, silent, async function other() { await pause(5); console.log('other'); }), broken);`;
+const files = { 'src/a,b.js': '' };
 const env = (more) => ({ env: { CI: 'true', A_TOKEN: 'very-secret', ...more } });
 const steady = (text: string) => text.replace(/\(\d+ ms\)|\([\d.]+ s\)/g, '(T)');
 
 test('GitHub gets a fold for each task with output, the failure in the open, an annotation and a summary', async () => {
-  const app = project(BUILD, { files: { 'summary.md': 'earlier\n' } });
+  const app = project(BUILD, { files: { ...files, 'summary.md': 'earlier\n' } });
   const variables = {
     GITHUB_ACTIONS: 'true',
     GITHUB_WORKSPACE: app.path('..'),
@@ -24,9 +25,9 @@ test('GitHub gets a fold for each task with output, the failure in the open, an 
   };
   const { stdout, all } = await app.gulp(['--logger', 'ci'], env(variables));
   expect(steady(stdout).split('\n').slice(3)).toEqual([
-    ...['::group::other (T)', '    [other] other', '::endgroup::'],
-    ...['::group::fine (T)', '     [fine] fine 1', '     [fine] fine 2', '::endgroup::'],
-    '   [broken] about to fail',
+    ...['::group::other (T)', 'other', '::endgroup::'],
+    ...['::group::fine (T)', 'fine 1', 'fine 2', '::endgroup::'],
+    ...['[broken]', 'about to fail'],
     `::error file=app/src/a%2Cb.js,line=7,title=Task "broken" failed::src/a,b.js:7: 50%25 bad; [x]%0Ait's ***%0A(in plugin "lint")`,
     '',
   ]);
@@ -49,7 +50,14 @@ test("an annotation takes its place from the stack, and stays within GitHub's li
 });
 
 test("users' text stays text in the summary, which stays within its room", () => {
-  const build = { name: '<img src=x> *a*', milliseconds: 1, failures: [{ title: '# [x](y)', text: '```\n## out' }] };
+  const build = {
+    name: '<img src=x> *a*',
+    milliseconds: 1,
+    failures: [{ title: '# [x](y)', text: '```\n## out' }],
+    warnings: ['<b>'],
+    problems: ['`````'],
+    problemCount: 3,
+  };
   const rows = Array(300).fill({ name: 'a|b\n`c`', status: 'passed', start: 0, end: 1 });
   const summary = stepSummary(build, rows, 1e6);
   for (const part of [
@@ -58,6 +66,8 @@ test("users' text stays text in the summary, which stays within its room", () =>
     '````text\n```\n## out\n````',
     '| a\\|b \\`c\\` |',
     '100 faster tasks',
+    '⚠️ &lt;b&gt;',
+    '``````text\n`````\n``````\n\nNot listed: 2 further problems',
   ])
     expect(summary).toContain(part);
   expect(Buffer.byteLength(stepSummary(build, rows, 1000))).toBeLessThanOrEqual(1000);
@@ -86,7 +96,7 @@ test("GitLab gets sections, and the failed task's is not collapsed", async () =>
 });
 
 test('Azure gets groups and an issue', async () => {
-  const { stdout } = await project(BUILD).gulp(['--logger', 'ci'], env({ TF_BUILD: 'True' }));
+  const { stdout } = await project(BUILD, { files }).gulp(['--logger', 'ci'], env({ TF_BUILD: 'True' }));
   expect(steady(stdout)).toContain('##[group]other (T)\n    [other] other\n##[endgroup]\n');
   expect(occurrences(stdout, '##[group]')).toBe(occurrences(stdout, '##[endgroup]'));
   expect(stdout).toContain(

@@ -1,4 +1,5 @@
 // Joins an Undertaker, and the libraries that gulp brings, to a session.
+import { followChildren } from '../../capture/child-starts';
 import { type Undo, undoAll } from '../../capture/patch';
 import { currentRun, scope } from '../../core/scope';
 import type { Session } from '../../core/session';
@@ -6,6 +7,7 @@ import { closeSession, logText, openSession, sessionOf } from '../../core/sessio
 import type { Launch } from '../../core/setup';
 import { keepScopeInGlob } from './glob-scope';
 import { captureGulplog, type GulplogMessage } from './gulplog';
+import { followStreamErrors } from './stream-errors';
 import { observe, type Undertaker } from './undertaker';
 import { followWatchers } from './watchers';
 
@@ -50,6 +52,10 @@ export function attachTo(undertaker: Undertaker, launch: Launch): Attachment {
   const stopObserving = observe(undertaker, session);
   undoLibraries ??= undoAll([
     keepScopeInGlob(),
+    followChildren((command, folder) =>
+      scope.getStore() === 'listener' ? undefined : currentRun()?.childStarted(command, folder),
+    ),
+    followStreamErrors((run, loss) => sessionOf(run)?.errorLost(run, loss)),
     followWatchers((watcher) => sessionOf(currentRun())?.watcherStarted(watcher, currentRun())),
   ]);
   listenToGulplog();
@@ -60,9 +66,10 @@ export function attachTo(undertaker: Undertaker, launch: Launch): Attachment {
       if (attachments.get(undertaker) !== attachment) return;
       attachments.delete(undertaker);
       stopObserving();
+      // Some of these lie on top of the session's patches.
+      if (attachments.size === 0) undoLibraries?.();
       closeSession(session);
       if (attachments.size > 0) return;
-      undoLibraries?.();
       undoGulplog?.();
       undoLibraries = undoGulplog = command = undefined;
     },

@@ -3,14 +3,14 @@ import { errorMonitor, type EventEmitter } from 'node:events';
 import { unmocked } from '../../capture/mocks';
 import { type AnyFunction, patch, type Undo } from '../../capture/patch';
 import { obeySignals, unlessSignalled, whileBlocked } from '../../capture/signals';
-import type { Run, Step } from '../../core/run';
+import type { Run } from '../../core/run';
 import { runsByDomain, type Scope, scope } from '../../core/scope';
 import type { Session } from '../../core/session';
-
-type TaskFunction = AnyFunction & { unwrap?: () => TaskFunction };
+import { type Registry, Steps, type TaskFunction } from './steps';
+import { noteResult, streamedFileOf } from './stream-errors';
 
 export interface Undertaker extends EventEmitter {
-  registry(): { get(name: string): TaskFunction | undefined };
+  registry(): Registry;
 }
 
 interface UndertakerEvent {
@@ -23,24 +23,6 @@ interface UndertakerEvent {
 export function isUndertaker(value: unknown): value is Undertaker {
   const methods = value as Record<string, unknown> | undefined;
   return ['on', 'series', 'registry'].every((name) => typeof methods?.[name] === 'function');
-}
-
-function unwrapped(task: TaskFunction): TaskFunction {
-  return typeof task.unwrap === 'function' ? unwrapped(task.unwrap()) : task;
-}
-
-function describeStep(undertaker: Undertaker, { name, branch }: UndertakerEvent, task: TaskFunction): Step {
-  const body = unwrapped(task);
-  const registered = branch ? undefined : undertaker.registry().get(name);
-  return {
-    name,
-    body,
-    // A name alone is not enough: `task('clean', series(clean, more))`. A custom registry may hide the function, though.
-    isRegistered: registered !== undefined && (!registered.unwrap || unwrapped(registered) === body),
-    // A registered series is not marked as a branch.
-    isComposite:
-      branch === true || (/^(?:settle)?(?:series|parallel)$/i.test(body.name) && String(body).includes('nowAndLater')),
-  };
 }
 
 function isAwaitable(result: unknown): boolean {
@@ -65,12 +47,13 @@ function guardNextTick(): void {
  */
 export function observe(undertaker: Undertaker, session: Session): Undo {
   const running = new Map<number, { run: Run; caller: Scope }>();
+  const steps = new Steps(undertaker);
   let starting: UndertakerEvent | undefined;
 
   function begin(event: UndertakerEvent, task: TaskFunction, taskDomain: object): AnyFunction {
     const caller = scope.getStore();
     obeySignals();
-    const run = unmocked(() => session.runStarted(describeStep(undertaker, event, task), caller));
+    const run = unmocked(() => session.runStarted(steps.describe(event, task), caller));
     if (!run) return task;
     running.set(event.uid, { run, caller });
     runsByDomain.set(taskDomain, run);
@@ -78,6 +61,7 @@ export function observe(undertaker: Undertaker, session: Session): Undo {
       // Whoever calls back, what gulp does next is the caller's work.
       const callback = (...args: unknown[]): unknown => scope.run(caller, done, ...args);
       const result: unknown = whileBlocked(() => scope.run(run, () => task.call(this, callback)));
+      noteResult(run, result);
       run.returnedNothing = !isAwaitable(result);
       if (run.returnedNothing && !run.result) unmocked(() => session.mayBeIdle());
       return result;
@@ -92,7 +76,7 @@ export function observe(undertaker: Undertaker, session: Session): Undo {
     let thrown = error;
     while (Array.isArray(thrown) && thrown.length > 0) thrown = thrown[0];
     obeySignals();
-    unmocked(() => session.runEnded(run, hasFailed ? { thrown } : undefined));
+    unmocked(() => session.runEnded(run, hasFailed ? { thrown, streamed: streamedFileOf(thrown) } : undefined));
   }
 
   const onStart = (event: UndertakerEvent): void => void (starting = event);
@@ -118,6 +102,7 @@ export function observe(undertaker: Undertaker, session: Session): Undo {
 
   return () => {
     undoCreate();
+    steps.close();
     undertaker.off('start', onStart).off('stop', onStop).off(errorMonitor, onError);
   };
 }

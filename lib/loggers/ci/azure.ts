@@ -1,13 +1,14 @@
 import type { BuildEvent, TaskEvent } from '../../events/events';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
-import { inWorkspace, ServiceLogger } from './service-logger';
+import { annotationsOf } from './annotations';
+import { ServiceLogger } from './service-logger';
 
 export function escapeAzure(text: string): string {
   return text.replace(/[%;\r\n\]]/g, (character) => (character === '%' ? '%AZP25' : encodeURIComponent(character)));
 }
 
-/** Azure Pipelines: a group for each task, and an issue for each failure. */
+/** Azure Pipelines: a group for each task, and issues for the failures and problems. */
 export class AzureLogger extends ServiceLogger implements Folding {
   private isFolded = false;
 
@@ -20,13 +21,21 @@ export class AzureLogger extends ServiceLogger implements Folding {
     if (this.isFolded) this.command('##[endgroup]');
   }
 
-  protected reportFailures(causes: readonly Cause[], { project }: BuildEvent): void {
-    for (const { failure, title } of causes) {
-      const file = inWorkspace(failure.file, process.env.BUILD_SOURCESDIRECTORY || project.baseDir);
-      const path = file ? `sourcepath=${escapeAzure(this.safe(file))};` : '';
-      const line = file && failure.line ? `linenumber=${failure.line};` : '';
-      const text = escapeAzure(this.safe(`${title}: ${this.describe(failure)}`, 4096));
-      this.command(`##vso[task.logissue type=error;${path}${line}]${text}`);
+  protected reportFailures(_causes: readonly Cause[], event: BuildEvent): void {
+    const workspace = process.env.BUILD_SOURCESDIRECTORY || event.project.baseDir;
+    for (const annotation of annotationsOf(event, workspace, (failure) => this.describe(failure))) {
+      const { severity, file, line, column, rule, title, text } = annotation;
+      const values = {
+        type: severity,
+        sourcepath: file,
+        linenumber: line,
+        columnnumber: column,
+        code: rule && this.safe(rule, 255),
+      };
+      const properties = Object.entries(values).flatMap(([name, value]) =>
+        value === undefined ? [] : `${name}=${escapeAzure(String(value))};`,
+      );
+      this.command(`##vso[task.logissue ${properties.join('')}]${escapeAzure(this.safe(`${title}: ${text}`, 4096))}`);
     }
   }
 }

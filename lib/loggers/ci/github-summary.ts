@@ -13,11 +13,20 @@ export interface SummaryBuild {
   readonly name: string;
   readonly milliseconds: number;
   readonly failures: readonly { readonly title: string; readonly text: string }[];
+  readonly warnings: readonly string[];
+  /** A line for each of the most urgent, out of `problemCount`. */
+  readonly problems: readonly string[];
+  readonly problemCount: number;
 }
 
 const MOST_ROWS = 200;
 const ROOM_FOR_NOTICE = 100;
-const LABELS: Record<Status, string> = { passed: '✅ passed', failed: '❌ failed', aborted: '⏹️ aborted' };
+const LABELS: Record<Status, string> = {
+  passed: '✅ passed',
+  failed: '❌ failed',
+  aborted: '⏹️ aborted',
+  forgiven: '⚠️ forgiven',
+};
 
 function escapeMarkdown(text: string): string {
   return oneLine(text)
@@ -26,17 +35,23 @@ function escapeMarkdown(text: string): string {
 }
 
 function codeBlock(text: string): string {
-  const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+  const fence = '`'.repeat((text.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 2) + 1);
   return `${fence}text\n${text}\n${fence}\n`;
 }
 
-/** The outcome, the failures, and the tasks from the slowest down, in at most `room` bytes of Markdown. */
+/** The outcome, the failures, the problems, and the tasks from the slowest down, in at most `room` bytes of Markdown. */
 export function stepSummary(build: SummaryBuild, rows: readonly SummaryRow[], room: number): string {
   const outcome = build.failures.length > 0 ? '❌ BUILD FAILED' : '✅ BUILD SUCCESSFUL';
+  const { problems, problemCount } = build;
   const slowest = rows.toSorted((a, b) => b.end - b.start - (a.end - a.start)).slice(0, MOST_ROWS);
   const parts = [
     `\n## ${outcome}: ${escapeMarkdown(build.name)}\n\nTotal time: ${formatDuration(build.milliseconds)}\n`,
     ...build.failures.map(({ title, text }) => `\n### ${escapeMarkdown(title)}\n\n${codeBlock(text)}`),
+    ...build.warnings.map((warning) => `\n⚠️ ${escapeMarkdown(warning)}\n`),
+    ...(problems.length > 0 ? [`\n### ${count(problemCount, 'problem')}\n\n${codeBlock(problems.join('\n'))}`] : []),
+    ...(problemCount > problems.length
+      ? [`\nNot listed: ${count(problemCount - problems.length, 'further problem')}.\n`]
+      : []),
     ...(rows.length > 0 ? ['\n| Task | Outcome | Time |\n|---|---|--:|\n'] : []),
     ...slowest.map(
       (row) => `| ${escapeMarkdown(row.name)} | ${LABELS[row.status]} | ${formatDuration(row.end - row.start)} |\n`,

@@ -1,13 +1,18 @@
 import { appendFileSync, statSync } from 'node:fs';
-import type { BuildEvent, Task, TaskEvent } from '../../events/events';
+import type { BuildEvent, MessageEvent, Output, Task, TaskEvent } from '../../events/events';
+import type { Priority } from '../../events/priority';
 import { messageOf } from '../../events/errors';
+import { oneLine } from '../../events/text';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
-import { statusOf } from '../task-report';
+import { byUrgency, describeProblem, describeWarning } from '../problems';
+import { finalStatus, statusOf } from '../task-report';
+import { annotationsOf } from './annotations';
+import { Matchers } from './github-matchers';
 import { stepSummary, type SummaryRow } from './github-summary';
-import { inWorkspace, ServiceLogger } from './service-logger';
+import { ServiceLogger } from './service-logger';
 
-const MOST_ANNOTATIONS = 10;
+const MOST_IN_SUMMARY = 50;
 const LONGEST_ANNOTATION = 4096;
 const LARGEST_SUMMARY = 1024 * 1024;
 
@@ -20,6 +25,9 @@ export class GitHubLogger extends ServiceLogger implements Folding {
   // A fold cannot be opened afterwards, so output waits for the task's outcome, unless that takes too long.
   readonly liveAfter = 60_000;
   private isFolded = false;
+  /** The task whose group is open. */
+  private speaker?: Task;
+  private readonly matchers = new Matchers();
   private start = 0;
   private readonly rows = new Map<Task, SummaryRow>();
 
@@ -39,27 +47,52 @@ export class GitHubLogger extends ServiceLogger implements Folding {
 
   groupStarted(start: TaskEvent, finish: TaskEvent | undefined): void {
     this.isFolded = finish !== undefined && !finish.error;
+    this.speaker = start.task;
     if (this.isFolded) this.command(`::group::${escapeData(this.heading(start, finish))}`);
+    else this.printMessage(`[${oneLine(start.task.name)}]`, this.out, 'info');
   }
 
   groupFinished(): void {
+    this.speaker = undefined;
     if (this.isFolded) this.command('::endgroup::');
   }
 
+  /** A label would defeat the job's problem matchers, and the group's heading names the task. */
+  override messageLogged(event: MessageEvent): void {
+    super.messageLogged(event.task && event.task === this.speaker ? { ...event, task: undefined } : event);
+  }
+
+  override buildFinished(event: BuildEvent): void {
+    // The runner reads the two streams apart, so a matcher is turned on again on the stream that turned it off.
+    this.restoreMatchers(this.out);
+    super.buildFinished(event);
+    this.restoreMatchers(event.failures ? this.err : this.out);
+  }
+
+  protected override printMessage(message: string, stream: Output, priority: Priority): void {
+    for (const command of this.matchers.before(message)) stream.write(`${command}\n`);
+    super.printMessage(message, stream, priority);
+  }
+
   protected reportFailures(causes: readonly Cause[], event: BuildEvent): void {
-    for (const { failure, title } of causes.slice(0, MOST_ANNOTATIONS)) {
-      const file = inWorkspace(failure.file, process.env.GITHUB_WORKSPACE || event.project.baseDir);
-      const properties = Object.entries({ file, line: file && failure.line, title })
+    const workspace = process.env.GITHUB_WORKSPACE || event.project.baseDir;
+    for (const annotation of annotationsOf(event, workspace, (failure) => this.describe(failure))) {
+      const { severity, file, line, column, rule, text } = annotation;
+      const title = this.safe(rule ? `${annotation.title}: ${rule}` : annotation.title, 255);
+      const properties = Object.entries({ file, line, col: column, title })
         .filter(([, value]) => value !== undefined)
-        .map(([name, value]) => `${name}=${escapeProperty(this.safe(String(value), 255))}`);
-      this.command(
-        `::error ${properties.join(',')}::${escapeData(this.safe(this.describe(failure), LONGEST_ANNOTATION))}`,
-      );
+        .map(([name, value]) => `${name}=${escapeProperty(String(value))}`);
+      this.command(`::${severity} ${properties.join(',')}::${escapeData(this.safe(text, LONGEST_ANNOTATION))}`);
     }
     this.summarize(causes, event);
   }
 
-  private summarize(causes: readonly Cause[], { project, time }: BuildEvent): void {
+  private restoreMatchers(stream: Output): void {
+    for (const file of this.matchers.restore()) stream.write(`::add-matcher::${escapeData(file)}\n`);
+  }
+
+  private summarize(causes: readonly Cause[], event: BuildEvent): void {
+    const { project, time, warnings = [], problems = [] } = event;
     const file = process.env.GITHUB_STEP_SUMMARY;
     if (!file) return;
     const failures = causes.map(({ failure, title }) => ({
@@ -69,8 +102,18 @@ export class GitHubLogger extends ServiceLogger implements Folding {
     try {
       // GitHub drops a summary that is too large, and other commands of the step may have written to it.
       const room = LARGEST_SUMMARY - (statSync(file, { throwIfNoEntry: false })?.size ?? 0);
-      const build = { name: this.safe(project.name, 200), milliseconds: time - this.start, failures };
-      appendFileSync(file, stepSummary(build, [...this.rows.values()], room));
+      const build = {
+        name: this.safe(project.name, 200),
+        milliseconds: time - this.start,
+        failures,
+        warnings: warnings.map((warning) => this.safe(describeWarning(warning), LONGEST_ANNOTATION)),
+        problems: byUrgency(event)
+          .slice(0, MOST_IN_SUMMARY)
+          .map((problem) => this.safe(describeProblem(problem, project.baseDir), 500)),
+        problemCount: problems.length,
+      };
+      const rows = [...this.rows.values()].map((row) => ({ ...row, status: finalStatus(row.status, event) }));
+      appendFileSync(file, stepSummary(build, rows, room));
     } catch (error) {
       this.context.warn(`Cannot write the step summary ${file}: ${messageOf(error)}`);
     }

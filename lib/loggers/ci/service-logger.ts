@@ -1,4 +1,3 @@
-import { isAbsolute, relative, sep } from 'node:path';
 import type { BuildEvent, Failure, MessageEvent, Output, TaskEvent } from '../../events/events';
 import type { Priority } from '../../events/priority';
 import { oneLine, shorten } from '../../events/text';
@@ -12,7 +11,7 @@ function defuse(text: string): string {
   if (!text.includes('#') && !text.includes('::') && !text.includes('section_')) return text;
   return text
     .replace(/##(?=(?:vso|teamcity)?\[)/g, '## ')
-    .replace(/^(\s*):(?=:[a-z-]+(?: .*)?::)/gim, '$1: ')
+    .replace(/^([^\S\r\n\u2028\u2029]*):(?=:[a-z-]+(?: .*)?::)/gim, '$1: ')
     .replace(/(section_(?:start|end)):(?=\d)/g, '$1 ');
 }
 
@@ -22,7 +21,7 @@ export abstract class ServiceLogger extends DefaultLogger {
     super();
   }
 
-  /** Tells the service of the build's failures, before the closing block. */
+  /** Tells the service of the build's failures and problems, before the closing block. */
   protected abstract reportFailures(causes: readonly Cause[], event: BuildEvent): void;
 
   override buildFinished(event: BuildEvent): void {
@@ -62,10 +61,4 @@ export abstract class ServiceLogger extends DefaultLogger {
   protected plainHeading(start: TaskEvent, finish: TaskEvent | undefined): string {
     return defuse(oneLine(this.heading(start, finish)));
   }
-}
-
-/** The path by which a service finds a file in the repository; nothing for a file outside the workspace. */
-export function inWorkspace(file: string | undefined, workspace: string): string | undefined {
-  const path = file && relative(workspace, file);
-  return path && path.split(sep)[0] !== '..' && !isAbsolute(path) ? path.replaceAll(sep, '/') : undefined;
 }

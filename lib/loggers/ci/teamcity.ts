@@ -2,9 +2,11 @@ import { createHash } from 'node:crypto';
 import type { BuildEvent, MessageEvent, Task, TaskEvent } from '../../events/events';
 import { rank } from '../../events/priority';
 import type { Cause } from '../failures';
+import { byUrgency } from '../problems';
 import { ServiceLogger } from './service-logger';
 
 const LONGEST_PROBLEM = 4000;
+const LONGEST_NAME = 255;
 const LETTERS: Record<string, string> = { '\n': 'n', '\r': 'r' };
 
 export function escapeTeamCity(text: string): string {
@@ -46,7 +48,8 @@ export class TeamCityLogger extends ServiceLogger {
     this.send('message', { text: this.context.secrets.mask(event.message), status, flowId });
   }
 
-  protected reportFailures(causes: readonly Cause[]): void {
+  protected reportFailures(causes: readonly Cause[], event: BuildEvent): void {
+    this.reportInspections(event);
     const seen = new Map<string, number>();
     for (const { failure, title } of causes) {
       // The identity stays the same from build to build, so that TeamCity can tell a new problem from an old one.
@@ -56,6 +59,24 @@ export class TeamCityLogger extends ServiceLogger {
         .digest('hex')
         .slice(0, 32)}`;
       this.send('buildProblem', { description: this.safe(`${title}: ${failure.summary}`, LONGEST_PROBLEM), identity });
+    }
+  }
+
+  private reportInspections(event: BuildEvent): void {
+    const types = new Set<string>();
+    for (const { file, line, severity, text, rule, task } of byUrgency(event)) {
+      const category = this.safe(task.name, LONGEST_NAME);
+      const typeId = rule ? this.safe(rule, LONGEST_NAME) : category;
+      if (!types.has(typeId)) this.send('inspectionType', { id: typeId, name: typeId, category, description: typeId });
+      types.add(typeId);
+      this.send('inspection', {
+        typeId,
+        message: this.safe(text, LONGEST_PROBLEM),
+        // Absolute, since only TeamCity knows its checkout folder; and not masked, or it could not find the file.
+        file,
+        ...(line && { line: String(line) }),
+        SEVERITY: severity.toUpperCase(),
+      });
     }
   }
 

@@ -10,7 +10,7 @@ import { type BuildRecord, TaskReport } from '../task-report';
 import { formatDuration } from '../time';
 import { escapeText } from '../xml/escape';
 import { colorRuns } from './colors';
-import { anchorOf, failures, header, type Show, timeline } from './page';
+import { anchorOf, failures, header, problems, type Show, timeline, warnings } from './page';
 import { STYLE } from './style';
 import { viewer } from './viewer';
 
@@ -65,13 +65,13 @@ export class HtmlLogger extends TaskReport {
 
   private *document(build: BuildRecord): Generator<string> {
     const { secrets, level } = this.context;
-    const show: Show = (text) => escapeText(shorten(secrets.clean(text), LONGEST_FAILURE));
+    const show: Show = (text, longest = LONGEST_FAILURE) => escapeText(shorten(secrets.clean(text), longest));
     const top = `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
 <title>${build.finish.error ? 'BUILD FAILED' : 'BUILD SUCCESSFUL'}: ${show(build.finish.project.name)}</title>
 <style>${STYLE}</style></head><body>
-${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${timeline(build, show)}<h2>Logs</h2>\n`;
+${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${warnings(build, show)}${problems(build, show)}${timeline(build, show)}<h2>Logs</h2>\n`;
 
     const sections = this.sections(build, show);
     const fixed = [top, TOOLS, SCRIPT, ...sections.map(({ opening }) => opening)].reduce(

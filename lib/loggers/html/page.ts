@@ -2,6 +2,7 @@
 import type { Failure } from '../../events/events';
 import { count, shorten } from '../../events/text';
 import { causesOf } from '../failures';
+import { byUrgency, describeWarning, placeOf } from '../problems';
 import type { BuildRecord, TaskRun } from '../task-report';
 import { dateFormat, formatDuration } from '../time';
 import { escapeText } from '../xml/escape';
@@ -12,12 +13,13 @@ import type { StoredLine } from './viewer';
 const LAST_LINES = 15;
 const LAST_BYTES = 256 * 1024;
 const MOST_FAILURES = 20;
+const MOST_PROBLEMS = 200;
 const startedAt = dateFormat('yyyy-MM-dd HH:mm:ss XXX');
 
 /** Turns users' text into HTML, with its secrets masked. */
-export type Show = (text: string) => string;
+export type Show = (text: string, longest?: number) => string;
 
-export const anchorOf = (run: TaskRun): string => `task-${run.task.id}`;
+export const anchorOf = ({ task }: Pick<TaskRun, 'task'>): string => `task-${task.id}`;
 
 function colored(line: string): string {
   return colorRuns(line)
@@ -29,7 +31,7 @@ function colored(line: string): string {
 }
 
 export function header({ start, finish, runs }: BuildRecord, show: Show): string {
-  const tallies = (['failed', 'aborted'] as const).flatMap((status) => {
+  const tallies = (['failed', 'forgiven', 'aborted'] as const).flatMap((status) => {
     const amount = runs.filter((run) => run.status === status).length;
     return amount > 0 ? `${amount} ${status}` : [];
   });
@@ -68,6 +70,33 @@ export function failures({ finish, runs }: BuildRecord, show: Show, describe: (f
     cards.join('') +
     (rest > 0 ? `<p>${count(rest, 'further failure')}: see the tasks marked as failed below.</p>\n` : '')
   );
+}
+
+export function warnings({ finish }: BuildRecord, show: Show): string {
+  const all = finish.warnings ?? [];
+  const cards = all.slice(0, MOST_FAILURES).map((warning) => {
+    const link = warning.task ? ` <a href="#${anchorOf({ task: warning.task })}">Whole log</a>` : '';
+    return `<p class="card warning">${show(describeWarning(warning), 1000)}${link}</p>\n`;
+  });
+  return (
+    cards.join('') +
+    (all.length > cards.length ? `<p>${count(all.length - cards.length, 'further warning')}: see the logs.</p>\n` : '')
+  );
+}
+
+export function problems({ finish }: BuildRecord, show: Show): string {
+  const all = byUrgency(finish);
+  if (all.length === 0) return '';
+  const rows = all.slice(0, MOST_PROBLEMS).map((problem) => {
+    const { severity, text, rule, task } = problem;
+    const place = show(placeOf(problem, finish.project.baseDir), 300);
+    return `<li class="${severity}"><span class="status">${severity}</span> <code>${place}</code> ${show(text, 500)} <span class="soft">${rule ? `${show(rule, 100)} · ` : ''}<a href="#${anchorOf(problem)}">${show(task.name, 100)}</a></span></li>\n`;
+  });
+  const rest =
+    all.length > rows.length
+      ? `<p class="soft">${count(all.length - rows.length, 'further problem')}: see the logs.</p>`
+      : '';
+  return `<h2>Problems</h2><section class="card"><ol class="problems" tabindex="0">\n${rows.join('')}</ol>${rest}</section>\n`;
 }
 
 export function timeline({ start, finish, runs }: BuildRecord, show: Show): string {

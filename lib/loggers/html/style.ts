@@ -17,11 +17,13 @@ body{margin:0 auto;padding:24px 16px 64px;max-width:1100px;background:var(--page
 h1{margin:0;font-size:26px;line-height:1.2}h2{margin:28px 0 8px;font-size:17px}h3{margin:14px 0 6px;font-size:13px;font-weight:600;color:var(--soft)}
 p{margin:4px 0}a{color:var(--chain)}:focus-visible{outline:2px solid var(--chain);outline-offset:-2px}
 .soft,.count,.time{color:var(--soft)}.time,.count{font-size:13px;font-variant-numeric:tabular-nums;white-space:nowrap}
-.failed{--tone:var(--failed)}.passed{--tone:var(--passed)}.aborted{--tone:var(--aborted)}
+.failed,.error{--tone:var(--failed)}.passed{--tone:var(--passed)}.aborted,.forgiven,.warning{--tone:var(--aborted)}
 h1,.status{color:var(--tone)}.status{font-size:13px;font-weight:600;white-space:nowrap}
 .card,.log{background:var(--card);border:1px solid var(--rule);border-radius:8px}.card{padding:12px 16px}
 .failure{margin-top:16px;border-left:4px solid var(--failed)}.failure h2{margin:0 0 6px}
-pre,.lines{margin:0;font:13px/1.5 ui-monospace,SFMono-Regular,Menlo,Consolas,monospace;white-space:pre-wrap}
+.card.warning{margin-top:16px;border-left:4px solid var(--tone)}
+.problems{list-style:none;margin:0;padding:0;max-height:50vh;overflow:auto}.problems li{padding:3px 0}.problems .status{display:inline-block;width:4.5em}
+pre,code,.lines{margin:0;font:13px/1.5 ui-monospace,SFMono-Regular,Menlo,Consolas,monospace;white-space:pre-wrap}
 pre{padding:8px 12px;background:var(--well);border-radius:6px;max-height:24em;overflow:auto}
 .timeline{list-style:none;margin:0;padding:0;max-height:70vh;overflow:auto}
 .timeline a,.axis{display:grid;grid-template-columns:minmax(80px,22%) 1fr 76px;gap:10px;align-items:center;padding:3px 4px;color:inherit;text-decoration:none;border-radius:4px}

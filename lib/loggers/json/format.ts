@@ -1,7 +1,8 @@
-import type { EventName } from '../../events/events';
+import type { EventName, Problem } from '../../events/events';
 import type { Priority } from '../../events/priority';
 
-// Stored logs must open in every later release. A change to these types needs a new version, and a migration in reader.ts.
+// Stored logs must open in every later release. Any change to these types but a new optional field needs a
+// new version, and a migration in reader.ts.
 export const FORMAT = 'gulp-ant-loggers';
 export const VERSION = 1;
 
@@ -20,6 +21,14 @@ export interface FailureRecord {
   readonly trace: string;
   readonly file?: string;
   readonly line?: number;
+  readonly column?: number;
+  readonly task?: number;
+}
+
+export type ProblemRecord = Omit<Problem, 'task'> & { readonly task: number };
+
+export interface WarningRecord {
+  readonly text: string;
   readonly task?: number;
 }
 
@@ -37,4 +46,6 @@ export interface EventRecord {
   readonly message?: string;
   readonly failures?: readonly FailureRecord[];
   readonly aborted?: boolean;
+  readonly problems?: readonly ProblemRecord[];
+  readonly warnings?: readonly WarningRecord[];
 }

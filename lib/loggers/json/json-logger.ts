@@ -17,7 +17,8 @@ export class JsonLogger implements BuildListener {
   buildStarted(event: BuildEvent): void {
     this.output = this.open();
     const { name, buildFile, baseDir } = event.project;
-    const project = { name: this.mask(name), buildFile: this.mask(buildFile), baseDir: this.mask(baseDir) };
+    // The paths of real places are not masked, here and in failures and problems: a replay annotates by them.
+    const project = { name: this.mask(name), buildFile: this.mask(buildFile), baseDir };
     this.write('buildStarted', event, { project });
   }
 
@@ -79,11 +80,18 @@ export class JsonLogger implements BuildListener {
       ...details,
       failures,
       aborted,
+      problems: event.problems?.map((each) => ({
+        ...each,
+        text: this.mask(each.text),
+        rule: each.rule && this.mask(each.rule),
+        task: each.task.id,
+      })),
+      warnings: event.warnings?.map((each) => ({ text: this.mask(each.text), task: each.task?.id })),
     };
     this.output?.write(`${JSON.stringify(record)}\n`);
   }
 
-  private failureRecord({ error, summary, text, trace, file, line, task }: Failure): FailureRecord {
+  private failureRecord({ error, summary, text, trace, file, line, column, task }: Failure): FailureRecord {
     const id = this.errorIds.get(error) ?? this.errorIds.size + 1;
     this.errorIds.set(error, id);
     return {
@@ -93,8 +101,9 @@ export class JsonLogger implements BuildListener {
       summary: this.mask(summary),
       text: this.mask(text),
       trace: this.mask(trace),
-      file: file && this.mask(file),
+      file,
       line,
+      column,
       task: task?.id,
     };
   }

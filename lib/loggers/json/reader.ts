@@ -5,8 +5,10 @@ import {
   EVENT_NAMES,
   type EventHandler,
   type Failure,
+  findings,
   outcome,
   plainFailure,
+  type Problem,
   type Project,
   type Target,
   type Task,
@@ -14,7 +16,7 @@ import {
 import { isPriority } from '../../events/priority';
 import { messageOf, UsageError } from '../../events/errors';
 import { fileLines } from './file-lines';
-import { type EventRecord, type FailureRecord, FORMAT, type Header, VERSION } from './format';
+import { type EventRecord, type FailureRecord, FORMAT, type Header, type ProblemRecord, VERSION } from './format';
 
 function expect(condition: unknown, problem: string): asserts condition {
   if (!condition) throw new Error(problem);
@@ -25,9 +27,14 @@ function text(value: unknown, field: string): string {
   return value;
 }
 
-function lineNumber(value: unknown): number | undefined {
-  expect(value === undefined || Number.isInteger(value), '"line" is not a whole number');
+function wholeNumber(value: unknown, field: string): number | undefined {
+  expect(value === undefined || Number.isInteger(value), `"${field}" is not a whole number`);
   return value as number | undefined;
+}
+
+function list<Item>(value: readonly Item[] | undefined, field: string): readonly Item[] {
+  expect(value === undefined || Array.isArray(value), `"${field}" is not a list`);
+  return value ?? [];
 }
 
 /** Turns the records of one build back into events, and checks that they make sense. */
@@ -38,6 +45,9 @@ class StoredBuild {
   private readonly errors = new Map<number, Error>();
   /** The failures so far, which an interrupted build never got to list. */
   private readonly failures = new Map<Task | undefined, Failure>();
+  /** The same for the problems. */
+  private readonly problems: (readonly Problem[])[] = [];
+  private taskCount = 0;
   private time: number;
 
   constructor(
@@ -74,10 +84,21 @@ class StoredBuild {
     }
     if (kind) expect(unit && this.open.delete(unit), `it finishes a ${kind} that is not running`);
     else expect(this.open.size === 0, 'the build finishes before its targets and tasks');
-    expect(record.failures === undefined || Array.isArray(record.failures), '"failures" is not a list');
-    const failures = (record.failures ?? []).map((each) => this.failure(each));
+    const failures = list(record.failures, 'failures').map((each) => this.failure(each));
     for (const failure of failures) this.failures.set(failure.task, failure);
-    this.emit(name, { ...base, ...outcome(failures), ...(record.aborted === true && { aborted: true }) });
+    const problems = list(record.problems, 'problems').map((each) => this.problem(each));
+    this.problems.push(problems);
+    const warnings = list(record.warnings, 'warnings').map((each) => ({
+      text: text(each.text, 'text'),
+      task: this.find('task', each.task),
+    }));
+    this.emit(name, {
+      ...base,
+      ...outcome(failures),
+      ...findings(problems, warnings),
+      ...(record.aborted === true && { aborted: true }),
+      ...(!kind && { taskCount: this.taskCount }),
+    });
   }
 
   /** Finishes a build whose log stops early. */
@@ -86,7 +107,13 @@ class StoredBuild {
     for (const [unit, start] of [...this.open].reverse())
       this.emit(`${unit.kind}Finished`, { ...start, time, aborted: true });
     const cause = plainFailure('The build was interrupted: its log ends before the build does.');
-    this.emit('buildFinished', { project, time, ...outcome([...this.failures.values(), cause]) });
+    this.emit('buildFinished', {
+      project,
+      time,
+      ...outcome([...this.failures.values(), cause]),
+      ...findings(this.problems.flat()),
+      taskCount: this.taskCount,
+    });
   }
 
   private define(kind: 'target' | 'task', record: EventRecord): void {
@@ -94,12 +121,13 @@ class StoredBuild {
     expect(Number.isInteger(id) && !this.units.has(id), `"${kind}" is not a new id`);
     const parent = this.units.get(record.parent);
     expect(record.parent === undefined || (parent && this.open.has(parent)), '"parent" is not running');
+    if (kind === 'task') this.taskCount++;
     this.units.set(id, {
       kind,
       id: id as number,
       name: text(record.name, 'name'),
       parent,
-      line: lineNumber(record.line),
+      line: wholeNumber(record.line, 'line'),
     });
   }
 
@@ -124,8 +152,25 @@ class StoredBuild {
       text: text(record.text, 'text'),
       trace,
       file: record.file === undefined ? undefined : text(record.file, 'file'),
-      line: lineNumber(record.line),
+      line: wholeNumber(record.line, 'line'),
+      column: wholeNumber(record.column, 'column'),
       task: this.find('task', record.task),
+    };
+  }
+
+  private problem(record: ProblemRecord): Problem {
+    const task = this.find('task', record.task);
+    expect(task, 'a problem has no "task"');
+    expect(['error', 'warning'].includes(record.severity), '"severity" is neither error nor warning');
+    return {
+      file: text(record.file, 'file'),
+      line: wholeNumber(record.line, 'line'),
+      column: wholeNumber(record.column, 'column'),
+      severity: record.severity,
+      text: text(record.text, 'text'),
+      rule: record.rule === undefined ? undefined : text(record.rule, 'rule'),
+      task,
+      isInError: record.isInError === true || undefined,
     };
   }
 }

@@ -1,0 +1,86 @@
+import type { Warning } from '../events/events';
+import type { Priority } from '../events/priority';
+import { firstLine } from '../problems/forms';
+import type { Fault, Loss, Run } from './run';
+
+interface Incident {
+  readonly run?: Run;
+  readonly fault: Fault;
+  readonly loss?: Loss;
+}
+
+/** The errors of one build. Sees to it that each is shown, also if the build stays open or does not fail by it. */
+export class Incidents {
+  private readonly all = new Set<Incident>();
+  private readonly untold = new Set<Incident>();
+  private readonly losses = new Map<Run | undefined, Incident[]>();
+  /** What the host has reported, which is therefore not lost. */
+  private readonly reported = new Set<unknown>();
+
+  constructor(private readonly say: (run: Run | undefined, text: string, priority: Priority) => void) {}
+
+  add(run: Run | undefined, fault: Fault, loss?: Loss): void {
+    const incident = { run, fault, loss };
+    this.all.add(incident);
+    this.untold.add(incident);
+    if (!loss) this.reported.add(fault.thrown);
+    else if (this.losses.has(run)) this.losses.get(run)?.push(incident);
+    else this.losses.set(run, [incident]);
+  }
+
+  /** A lost error has stopped the run for good. */
+  hasStopped(run: Run): boolean {
+    return this.lossesOf(run).some(({ loss }) => loss?.isFinal());
+  }
+
+  /** The lost error that is to blame for a run that never completes. It is then a failure, and no longer lost. */
+  takeCause(run: Run): Fault | undefined {
+    const [incident] = this.lossesOf(run);
+    if (!incident) return undefined;
+    const { fault, loss } = incident;
+    this.reported.add(fault.thrown);
+    // It stays known as an error, for the case that the build is forgiven.
+    this.add(run, fault);
+    const { text, trace } = fault.failure;
+    const note = `\nThe task did not complete. ${loss?.explanation}`;
+    return { ...fault, isFatal: true, failure: { ...fault.failure, text: text + note, trace: trace + note } };
+  }
+
+  tellLosses(run: Run): void {
+    for (const incident of this.lossesOf(run)) this.tell(incident, 'warn');
+  }
+
+  tellFailures(): void {
+    for (const incident of this.untold) if (!incident.loss) this.tell(incident, 'error');
+  }
+
+  tellAll(): void {
+    for (const incident of this.untold) this.tell(incident, incident.loss ? 'warn' : 'error');
+  }
+
+  /** Tells the errors that are not among the build's `faults`, and lists them for its closing block. */
+  warnings(faults: readonly Fault[], label: string): Warning[] {
+    const fatal = new Set(faults.map(({ thrown }) => thrown));
+    const others = [...this.all].filter((each) => !fatal.has(each.fault.thrown) && this.stands(each));
+    for (const incident of others) this.tell(incident, 'warn');
+    return others.map(({ run, fault, loss }) => ({
+      text: `${loss?.label ?? label}: ${firstLine(fault.failure.summary)}`,
+      task: run?.task,
+    }));
+  }
+
+  private lossesOf(run: Run): Incident[] {
+    return this.losses.get(run)?.filter((incident) => this.stands(incident)) ?? [];
+  }
+
+  private stands({ fault, loss }: Incident): boolean {
+    return !loss || !(loss.isFound() || this.reported.has(fault.thrown));
+  }
+
+  private tell(incident: Incident, priority: Priority): void {
+    if (!this.untold.delete(incident) || !this.stands(incident)) return;
+    const { run, fault, loss } = incident;
+    if (loss) for (const entry of fault.entries ?? []) run?.problems?.add(entry);
+    this.say(run, loss ? `${fault.failure.text}\n${loss.explanation}` : fault.failure.text, priority);
+  }
+}

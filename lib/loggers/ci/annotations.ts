@@ -1,0 +1,63 @@
+import type { BuildEvent, Failure, Problem } from '../../events/events';
+import { causesOf } from '../failures';
+import { byUrgency, pathWithin } from '../problems';
+
+export interface Annotation {
+  readonly severity: Problem['severity'];
+  readonly title: string;
+  readonly text: string;
+  /** Relative to the workspace. It is never masked: the service could not find the file. */
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+  readonly rule?: string;
+}
+
+// GitHub shows this many errors of a step and as many warnings, and Azure keeps as many.
+const MOST_OF_A_KIND = 10;
+
+type Placed = Pick<Failure, 'file' | 'line' | 'column'>;
+
+/** A finished build's failures, warnings and problems, the most urgent first, and each place once. */
+export function annotationsOf(
+  event: BuildEvent,
+  workspace: string,
+  describe: (failure: Failure) => string,
+): Annotation[] {
+  const place = ({ file: path, line, column }: Placed): Placed => {
+    const file = pathWithin(path, workspace);
+    return file ? { file, line, column } : {};
+  };
+  const keyOf = ({ file, line, column }: Placed, text = ''): string => [file, line, column, text].join('\0');
+  const causes = causesOf(event.failures ?? []);
+  const ofFailures = new Set(causes.map(({ failure }) => keyOf(failure)));
+  const problems = new Map<string, Problem>();
+  for (const problem of byUrgency(event)) {
+    const key = keyOf(problem, problem.text);
+    if (!problems.has(key)) problems.set(key, problem);
+  }
+
+  const all: Annotation[] = [
+    ...causes.map(({ failure, title }): Annotation => ({
+      severity: 'error',
+      title,
+      text: describe(failure),
+      ...place(failure),
+    })),
+    ...(event.warnings ?? []).map(({ task, text }): Annotation => ({
+      severity: 'warning',
+      title: task ? `Task "${task.name}"` : 'The build',
+      text,
+    })),
+    ...[...problems.values()]
+      .filter((problem) => !(problem.isInError && ofFailures.has(keyOf(problem))))
+      .map((problem): Annotation => {
+        const { severity, text, rule, task, file } = problem;
+        const where = place(problem);
+        return { severity, rule, title: `Task "${task.name}"`, text: where.file ? text : `${file}: ${text}`, ...where };
+      }),
+  ];
+  return (['error', 'warning'] as const).flatMap((kind) =>
+    all.filter(({ severity }) => severity === kind).slice(0, MOST_OF_A_KIND),
+  );
+}

@@ -1,0 +1,63 @@
+// What the readers in tools/ are given, and what they give back.
+import type { Problem } from '../events/events';
+
+/** A problem as a tool words it. Its file may be relative, or no file at all; its column counts from 1. */
+export interface Finding {
+  readonly file: string;
+  readonly line?: number;
+  readonly column?: number;
+  /** Absent if the tool does not say. */
+  readonly severity?: Problem['severity'];
+  /** Empty if the next line is the text. */
+  readonly text: string;
+  readonly rule?: string;
+  /** The names of the files that the tool reads, by which one that it was given as a string can be found. */
+  readonly reads?: RegExp;
+}
+
+/** What came before a line. */
+export interface Above {
+  /** The line that many lines up, without colours. Nothing beyond the lines that are remembered. */
+  line(distance: number): string | undefined;
+  /** What the line right above gave. */
+  readonly finding?: Finding;
+}
+
+/** Reads a line that holds a line and a column, without its colours. */
+export type PrintedForm = (line: string, above: Above) => Finding | undefined;
+
+export interface Told {
+  readonly findings: readonly Finding[];
+  /** The message to show after the first finding's place. Absent if the error's own names its places well. */
+  readonly message?: string;
+}
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+export type ErrorForm = (error: Fields, message: string) => Told | undefined;
+
+export function fieldsOf(value: unknown): Fields {
+  return typeof value === 'object' && value !== null ? (value as Fields) : {};
+}
+
+export function textOf(...values: unknown[]): string | undefined {
+  return values.find((value): value is string => typeof value === 'string' && value !== '');
+}
+
+/** A line or a column, counted from 1, from a tool that counts from `first`. */
+export function position(value: unknown, first: 0 | 1 = 1): number | undefined {
+  const number = typeof value === 'number' || textOf(value) ? Number(value) + 1 - first : 0;
+  return Number.isSafeInteger(number) && number > 0 ? number : undefined;
+}
+
+export function severityOf(word: string): Problem['severity'] {
+  return /warn|[⚠‼]/i.test(word) ? 'warning' : 'error';
+}
+
+export function firstLine(text: string): string {
+  return /\S.*/.exec(text)?.[0].trimEnd() ?? '';
+}
+
+export function formatPlace({ file, line, column }: Pick<Finding, 'file' | 'line' | 'column'>): string {
+  return [file, line, line && column].filter(Boolean).join(':');
+}

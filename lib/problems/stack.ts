@@ -1,0 +1,38 @@
+import { isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { OWN_CODE } from '../events/own-code';
+import { isFile } from './places';
+
+const FRAME = /^\s+at /;
+const GULP_PACKAGES =
+  /node_modules[\\/](?:gulp\d?|gulp-cli|liftoff|undertaker|bach|now-and-later|async-done|async-settle|once|end-of-stream|stream-exhaust|glob-watcher|glob-stream|vinyl-fs|streamx|teex|to-through|lead|readable-stream|through2)[\\/]/;
+const NODE_FRAME = /[ (](?:node:|<anonymous>\)?$|native\)$|index \d+\)$)/;
+
+export function isFrame(line: string): boolean {
+  return FRAME.test(line);
+}
+
+export function isForeignFrame(line: string): boolean {
+  return isFrame(line) && (NODE_FRAME.test(line) || GULP_PACKAGES.test(line) || line.includes(OWN_CODE));
+}
+
+function pathOf(place: string): string {
+  try {
+    return place.startsWith('file:') ? fileURLToPath(place) : place;
+  } catch {
+    return '';
+  }
+}
+
+/** The innermost place on the stack that is the user's own code. A syntax error has its place above the stack. */
+export function stackPlace(stack: string): { file?: string; line?: number } {
+  for (const [index, text] of stack.split('\n').entries()) {
+    if ((index > 0 && !isFrame(text)) || isForeignFrame(text) || text.includes('node_modules')) continue;
+    const frame = text.replace(/^\s+at (?:async )?/, '');
+    const located = index > 0 && frame.endsWith(')') ? frame.slice(frame.indexOf(' (') + 2, -1) : frame;
+    const match = (index === 0 ? /:(\d+)$/ : /:(\d+):\d+$/).exec(located);
+    const file = match ? pathOf(located.slice(0, match.index)) : '';
+    if (isAbsolute(file) && isFile(file)) return { file, line: Number(match?.[1]) };
+  }
+  return {};
+}

@@ -1,0 +1,20 @@
+import type { ErrorForm, PrintedForm } from '../forms';
+import { printedCommonly } from './common';
+import { printedByEsbuild, thrownByEsbuild } from './esbuild';
+import { thrownWithFields } from './fields';
+import { printedBySass, thrownBySass } from './sass';
+import { printedByLinter } from './stylish';
+import { printedByTypeScript } from './typescript';
+import { printedByWebpack, thrownByWebpack } from './webpack';
+
+// In both lists the first form that fits is taken, so the general one comes last.
+export const PRINTED_FORMS: readonly PrintedForm[] = [
+  printedByLinter,
+  printedByTypeScript,
+  printedByEsbuild,
+  printedBySass,
+  printedByWebpack,
+  printedCommonly,
+];
+
+export const ERROR_FORMS: readonly ErrorForm[] = [thrownByEsbuild, thrownByWebpack, thrownBySass, thrownWithFields];

@@ -1,0 +1,216 @@
+import { describe, expect, test } from 'vitest';
+import { MAJORS, occurrences, PACKAGE, project, RECORD } from '../support/project';
+
+const { findingsIn } = require(`${PACKAGE}/dist/problems/printed`);
+
+const files = { 'src/a.ts': '', 'src/b.js': '' };
+const TSC = `src/a.ts(2,14): error TS2322: Type 'string' is not a 'number'.`;
+const STYLISH = `src/b.js\\n  3:5  warning  'x' is unused  no-unused-vars`;
+const BUILD = `async function lint() { console.log("${STYLISH}"); }
+  async function compile() { console.log("${TSC}"); console.log('gone.js:1:1: error: no such file'); throw 'failed'; }
+  exports.lint = lint; exports.default = series(lint, compile);`;
+const closingBlock = (text: string) => /^BUILD \w+\n([^]*?)\n*Total time/m.exec(text)[1];
+const stored = (app) => app.read('log.jsonl').trim().split('\n').map(JSON.parse);
+
+test.each([
+  ['a.c:3:7: warning: unused variable [-Wunused]', { severity: 'warning', text: 'unused variable', rule: '-Wunused' }],
+  ['a.c:3:7: fatal error: no header', { severity: 'error', text: 'no header' }],
+  ['a.c:3:7: Not defined. [Error/no-undef]', { severity: 'error', text: 'Not defined.', rule: 'no-undef' }],
+  ['a.c:3:7: E501 line too long', { severity: undefined, text: 'E501 line too long' }],
+  ['CssSyntaxError: a.c:3:7: Unclosed block', { severity: 'error', text: 'Unclosed block' }],
+  ['\x1b[1ma.c:3:7: \x1b[31merror:\x1b[0m coloured', { severity: 'error', text: 'coloured' }],
+])('%j is a problem', (line, expected) => {
+  expect(findingsIn(line)).toMatchObject([{ file: 'a.c', line: 3, column: 7, ...expected }]);
+});
+
+test('a Windows path keeps its drive and its spaces', () => {
+  expect(findingsIn('C:\\my app\\a.ts(1,2): error TS1: x\r\nC:\\my app\\a.c:1:2: x').map(({ file }) => file)).toEqual([
+    'C:\\my app\\a.ts',
+    'C:\\my app\\a.c',
+  ]);
+});
+
+test('times of day, stack frames and notes are no problems', () => {
+  expect(
+    findingsIn('12:30:45: started\n    at run (/app/a.js:1:2)\n    at /app/a.js:1:2\na.c:1:2: note: see here'),
+  ).toEqual([]);
+});
+
+test('the closing block names the failed task, and lists its problems in files that exist', async () => {
+  const { stderr } = await project(BUILD, { files }).gulp(['--quiet']);
+  expect(closingBlock(stderr)).toBe(
+    `Task "compile" failed:\nfailed\n\nsrc/a.ts:2:14: error: Type 'string' is not a 'number'. [TS2322]`,
+  );
+});
+
+test('it lists 20 problems, errors first; and a task keeps 500 errors and 500 warnings', async () => {
+  const app = project(
+    `exports.default = async () => { for (const kind of ['warning', 'error']) for (let i = 1; i <= 600; i++) console.log('src/b.js:' + i + ':1: ' + kind + ': ' + kind); throw 'x'; };`,
+    { files },
+  );
+  const block = closingBlock((await app.gulp(['--quiet', '--listener', 'json'])).stderr);
+  expect([occurrences(block, ': error: '), occurrences(block, 'warning')]).toEqual([20, 0]);
+  expect(block).toContain('the first 20 problems');
+  expect(stored(app).at(-1).problems).toHaveLength(1000);
+});
+
+test("a problem that the error states is not listed again, and one in a child's piped output is", async () => {
+  const app = project(`exports.default = async () => execSync('sh tool.sh', { stdio: 'pipe' });`, {
+    files: { ...files, 'tool.sh': 'echo "src/b.js:1:1: on stdout"; echo "src/b.js:2:1: on stderr" >&2; exit 1' },
+  });
+  const block = closingBlock((await app.gulp()).stderr);
+  expect([occurrences(block, 'on stdout'), occurrences(block, 'on stderr')]).toEqual([1, 1]);
+});
+
+test.each([
+  `cp.spawn('sh', ['../tool.sh'], { cwd: 'part', stdio: 'inherit' })`,
+  `execSync('sh ../tool.sh', { cwd: 'part', stdio: 'inherit' })`,
+  `execSync('sh ../tool.sh', { cwd: 'part' })`,
+])("a child's paths count from its own folder, with %s", async (call) => {
+  const app = project(`exports.default = () => ${call};`, {
+    files: { ...files, 'part/src/b.js': '', 'tool.sh': 'echo "src/b.js:1:1: bad"; exit 1' },
+  });
+  expect((await app.gulp()).stderr).toContain('\npart/src/b.js:1:1: error: bad\n');
+});
+
+test('a failed child is named also if the task passes on only its status', async () => {
+  const app = project(
+    `exports.default = (done) => { cp.spawn(process.execPath, ['-e', 'process.exit( 3 )']).on('close', done); };`,
+  );
+  expect(closingBlock((await app.gulp()).stderr)).toBe(
+    'Command exited with error code: 3: node -e "process.exit( 3 )"',
+  );
+});
+
+test('a listener gets the problems of a task at its finish, and all at the end', async () => {
+  const app = project(
+    `const tell = ({ problems }) => console.log(JSON.stringify(problems.map((p) => [p.task.name, p.file, p.line, p.column, p.severity, p.rule])));
+    configure({ listeners: [{ taskFinished: tell, buildFinished: tell }] }); ${BUILD}`,
+    { files },
+  );
+  const lint = ['lint', app.path('src/b.js'), 3, 5, 'warning', 'no-unused-vars'];
+  const compile = ['compile', app.path('src/a.ts'), 2, 14, 'error', 'TS2322'];
+  expect((await app.gulp()).stdout.match(/^\[\[.*/gm).map(JSON.parse)).toEqual([[lint], [compile], [lint, compile]]);
+});
+
+describe('on a CI service', () => {
+  const EXPECTED = {
+    github: [
+      '::error title=Task "compile" failed::failed',
+      `::error file=src/a.ts,line=2,col=14,title=Task "compile"%3A TS2322::Type 'string' is not a 'number'.`,
+      `::warning file=src/b.js,line=3,col=5,title=Task "lint"%3A no-unused-vars::'x' is unused`,
+    ],
+    azure: [
+      '##vso[task.logissue type=error;]Task "compile" failed: failed',
+      `##vso[task.logissue type=error;sourcepath=src/a.ts;linenumber=2;columnnumber=14;code=TS2322;]Task "compile": Type 'string' is not a 'number'.`,
+      `##vso[task.logissue type=warning;sourcepath=src/b.js;linenumber=3;columnnumber=5;code=no-unused-vars;]Task "lint": 'x' is unused`,
+    ],
+    teamcity: [
+      `##teamcity[inspectionType id='TS2322' name='TS2322' category='compile' description='TS2322']`,
+      `##teamcity[inspection typeId='TS2322' message='Type |'string|' is not a |'number|'.' file='DIR/src/a.ts' line='2' SEVERITY='ERROR']`,
+      `##teamcity[inspectionType id='no-unused-vars' name='no-unused-vars' category='lint' description='no-unused-vars']`,
+      `##teamcity[inspection typeId='no-unused-vars' message='|'x|' is unused' file='DIR/src/b.js' line='3' SEVERITY='WARNING']`,
+    ],
+  };
+  const annotations = (text: string) => text.match(/^(?:::error|::warning|##vso|##teamcity\[inspection).*/gm);
+
+  test.each(Object.entries(EXPECTED))(
+    '%s gets them, errors first, with paths that no mask touches, also in a replay',
+    async (name, expected) => {
+      const app = project(`configure({ secrets: ['src', '/app'] }); ${BUILD}`, { files });
+      const live = await app.gulp(['--logger', name, '--listener', 'json']);
+      expect(annotations(live.stdout)).toEqual(expected.map((line) => line.replace('DIR', app.dir)));
+      expect(live.stderr).toContain('***/a.ts:2:14');
+      expect(annotations((await app.gulpAnt(['--replay', 'log.jsonl', '--logger', name])).stdout)).toEqual(
+        annotations(live.stdout),
+      );
+    },
+  );
+
+  test.each(['github', 'azure'])('%s gets 10 errors and 10 warnings, those of the failed task first', async (name) => {
+    const app = project(
+      `const print = (file) => { for (let i = 1; i < 30; i++) for (const kind of ['warning', 'error']) console.log(file + ':' + i + ':1: ' + kind + ': ' + kind); };
+      exports.default = series(async () => print('src/b.js'), async () => { print('src/a.ts'); throw 'x'; });`,
+      { files },
+    );
+    const lines = annotations((await app.gulp(['--logger', name])).stdout);
+    expect(lines.map((line) => /error|warning/.exec(line)[0])).toEqual([
+      ...Array(10).fill('error'),
+      ...Array(10).fill('warning'),
+    ]);
+    expect(lines.join()).not.toContain('src/b.js');
+  });
+
+  test("setup-node's matchers are off for the lines that we annotate, and on again for later steps", async () => {
+    const matcher = '../../_actions/actions/setup-node/v6/.github/tsc.json';
+    const app = project(`exports.clean = async () => console.log('no error'); ${BUILD}`, {
+      files: { ...files, [`x/y/${matcher}`]: '{}' },
+    });
+    const options = { env: { GITHUB_WORKSPACE: app.path('x/y') } };
+    const { stdout } = await app.gulp(['--logger', 'github'], options);
+    expect(stdout).toContain(`[compile]\n::remove-matcher owner=tsc::\n${TSC}\n`);
+    expect(stdout).toContain('\nsrc/b.js\n::remove-matcher owner=eslint-stylish::\n  3:5  warning');
+    expect(stdout.split(TSC)[1].match(/^::add-matcher::.*/gm)).toEqual([
+      `::add-matcher::${app.path(`x/y/${matcher}`)}`,
+    ]);
+    expect((await app.gulp(['clean', '--logger', 'github'], options)).all).not.toContain('matcher');
+  });
+
+  test('the step summary and the HTML report list them, the same in a replay', async () => {
+    const app = project(BUILD, { files });
+    const reports = async (run, ...args) => {
+      app.write('summary.md', '');
+      await run([...args, '--logger', 'github', '--listener', 'html'], {
+        env: { GITHUB_STEP_SUMMARY: app.path('summary.md') },
+      });
+      return [app.read('summary.md'), app.read('log.html')];
+    };
+    const [summary, html] = await reports(app.gulp, '--listener', 'json');
+    expect(summary).toMatch(/### 2 problems\n\n```text\nsrc\/a.ts:2:14: error: .*\nsrc\/b.js:3:5: warning: /);
+    expect(html).toMatch(/<h2>Problems<\/h2>[^]*src\/a.ts:2:14[^]*src\/b.js:3:5/);
+    expect(await reports(app.gulpAnt, '--replay', 'log.jsonl')).toEqual([summary, html]);
+  });
+});
+
+test('a log that stops early still has the problems of its finished tasks', async () => {
+  const app = project(BUILD, { files });
+  await app.gulp(['--listener', 'json']);
+  app.write('log.jsonl', app.read('log.jsonl').replace(/.*"buildFinished".*\n/, ''));
+  expect((await app.gulpAnt(['--replay', 'log.jsonl', '--quiet'])).stderr).toContain('src/a.ts:2:14: error: Type');
+});
+
+test.each(MAJORS)('on gulp %i a function has the name under which it is exported', async (major) => {
+  const app = project(
+    `exports.default = exports.first = async () => console.log('one'); exports.both = series(exports.first, async () => console.log('two'));
+    exports.all = series(exports.both);`,
+    { major },
+  );
+  expect((await app.gulp(['all', ...RECORD])).stdout).toContain(
+    '\nall:\n\nboth:\n\nfirst:\n    [first] one\n     [both] two\n',
+  );
+  expect(app.events()).not.toEqual([]);
+});
+
+// At this size, time that grows with the square of the length is hours.
+test.each(['github', 'azure', 'teamcity'])(
+  'huge and repetitive lines and errors pass through %s and the reports',
+  async (name) => {
+    const app = project(
+      `const texts = [' ', '\\n', ' (', '1', '1:', 'a.b:1', ' [', '\`', '  1:1 error ', ':', '\\x1b[1m'].map((part) => '    at ' + part.repeat(1e6 / part.length) + '1:1 ^ error ::');
+    exports.default = parallel(texts.flatMap((text) => [
+      async () => { if (!text.includes('\\n')) console.log(text); throw new Error(text); },
+      async () => { throw new (require('plugin-error'))('p', text, { fileName: __filename }); },
+    ]));`,
+    );
+    const { status, stderr } = await app.gulp([
+      '--continue',
+      '--logger',
+      name,
+      '--listener',
+      'html',
+      '--listener',
+      'junit',
+    ]);
+    expect([status, stderr.includes('BUILD FAILED')]).toEqual([1, true]);
+  },
+);
