@@ -1,5 +1,7 @@
+import { types } from 'node:util';
 import { type AnyFunction, patch, type Undo } from '../../capture/patch';
 import type { Step } from '../../core/run';
+import { loadedModules } from './loaded-modules';
 
 export type TaskFunction = AnyFunction & { unwrap?: () => TaskFunction };
 
@@ -19,6 +21,19 @@ function isForwardReference(task: TaskFunction): boolean {
   return task.name === 'tempTask' && String(task).includes('Forward referenced task');
 }
 
+/** `exports.x = () => {}` gives a function no name, and gulp registers only the exports of the gulpfile itself. */
+function exportedNames(): Map<unknown, string> {
+  const names = new Map<unknown, string>();
+  for (const { exports, filename } of loadedModules(/\.[cm]?[jt]s$/)) {
+    if (filename?.includes('node_modules') || typeof exports !== 'object' || !exports || types.isProxy(exports))
+      continue;
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(exports))) {
+      if (typeof value === 'function' && name !== 'default') names.set(value, name);
+    }
+  }
+  return names;
+}
+
 /** Tells what the functions are that an Undertaker runs. Its events name a function only by its own name. */
 export class Steps {
   private index?: {
@@ -26,6 +41,7 @@ export class Steps {
     readonly tasks: Map<string, TaskFunction | undefined>;
     readonly names: Map<object, string>;
   };
+  private exported?: Map<unknown, string>;
   readonly close: Undo;
 
   constructor(private readonly undertaker: { registry(): Registry }) {
@@ -44,7 +60,9 @@ export class Steps {
   describe({ name: given, branch }: { readonly name: string; readonly branch?: boolean }, task: TaskFunction): Step {
     const { tasks, names } = this.currentIndex();
     const body = unwrapped((isForwardReference(task) && tasks.get(given)) || task);
-    const name = NAMELESS.test(given) ? (names.get(body) ?? given) : given;
+    const name = NAMELESS.test(given)
+      ? (names.get(body) ?? (branch ? undefined : this.exportedName(body)) ?? given)
+      : given;
     const registered = tasks.get(name);
     return {
       name,
@@ -56,6 +74,10 @@ export class Steps {
         branch === true ||
         (/^(?:settle)?(?:series|parallel)$/i.test(body.name) && String(body).includes('nowAndLater')),
     };
+  }
+
+  private exportedName(body: object): string | undefined {
+    return (this.exported ??= exportedNames()).get(body);
   }
 
   /** From `tasks`, since the `get` of a registry with forward references, as gulp-hub's, has a task for every name. */
