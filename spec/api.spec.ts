@@ -28,13 +28,14 @@ test('loading the api changes nothing', async () => {
 
 test('attach logs each run of a bare Undertaker as a build, until it is detached', async () => {
   const app = script(`const write = process.stdout._write, exit = process.exit;
+    const patched = () => [require('stream').Readable.prototype.pipe, require('child_process').ChildProcess.prototype.spawn, taker._setTask], before = patched();
     const detach = attach(taker, { listeners: ['xml'] });
     await run('good', 'good');
     console.log('between', require('fs').existsSync('log.xml'));
     console.log(await run('bad'));
     detach();
     await run('good');
-    console.log(write === process.stdout._write && exit === process.exit, process.listenerCount('SIGINT'));`);
+    console.log(write === process.stdout._write && exit === process.exit && patched().every((each, index) => each === before[index]), process.listenerCount('SIGINT'));`);
   const { status, stdout, stderr } = await app.node(['build.js']);
   const [header, good] = [`Buildfile: ${app.path('build.js')}\n`, '\ngood:\n     [good] careful\n'];
   expect(withoutTimes(stdout)).toBe(
@@ -77,12 +78,13 @@ test.each([
 });
 
 test('the types accept right use and refuse wrong use, from CommonJS and ES modules', async () => {
-  const source = `import { attach, configure, DefaultLogger, log, type BuildListener, type Output, type Priority } from 'gulp-ant-loggers';
+  const source = `import { attach, configure, DefaultLogger, log, type BuildListener, type Output, type Priority, type Problem, type Warning } from 'gulp-ant-loggers';
     import * as api from 'gulp-ant-loggers/api';
     import gulp from 'gulp';
     const listener: BuildListener = { taskFinished: ({ task, error, time }) => log.warn(task.name, error?.message, time + 1) };
+    const closing: BuildListener = { buildFinished: ({ problems = [], warnings = [] }) => log.info(problems.map((each: Problem) => each.task.name), warnings.map((each: Warning) => each.text)) };
     class Loud extends DefaultLogger { protected override printMessage(text: string, to: Output, priority: Priority) { super.printMessage(text.toUpperCase(), to, priority); } }
-    configure({ logger: Loud, listeners: ['xml', listener], level: 'verbose', properties: { 'MailLogger.port': 25 }, secrets: [process.env.X, /y/] });
+    configure({ logger: Loud, listeners: ['xml', listener, closing], level: 'verbose', properties: { 'MailLogger.port': 25 }, secrets: [process.env.X, /y/] });
     attach(gulp, { emacs: true })();
     // @ts-expect-error
     api.configure({ level: 'loud' });`;

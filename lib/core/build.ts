@@ -99,7 +99,7 @@ export class Build {
   faultOf(thrown: unknown, run?: Run, streamed?: StreamedFile): Fault {
     const places = run?.problems?.places ?? new Places(this.project.baseDir);
     // An exit status is the same number for different children.
-    const known = typeof thrown === 'number' && run?.failedChild ? undefined : this.described.get(thrown);
+    const known = typeof thrown === 'number' && run?.own.task ? undefined : this.described.get(thrown);
     const fault = known ?? { thrown, ...examine(thrown, { places, streamed, child: run?.failedChild }) };
     this.described.set(thrown, fault);
     return fault;

@@ -64,7 +64,7 @@ export class Incidents {
     const others = [...this.all].filter((each) => !fatal.has(each.fault.thrown) && this.stands(each));
     for (const incident of others) this.tell(incident, 'warn');
     return others.map(({ run, fault, loss }) => ({
-      text: `${loss?.label ?? label}: ${firstLine(fault.failure.summary)}`,
+      text: `${loss?.label ?? label}: ${firstLine(fault.failure.summary).replace(/^Error: /, '')}`,
       task: run?.task,
     }));
   }

@@ -2,8 +2,9 @@ import { stripEscapes } from '../events/text';
 import type { Above, Finding } from './forms';
 import { tools } from './lazy-tools';
 
-// Every form has a line and a column side by side, at most with colours between them.
-const HINT = /\d(?:[:,]\d|\x1b\[\d{1,3}m:)/;
+// Every form has a line and a column side by side: alone, after a file's name, or with colours between them.
+// A time of day is none of these.
+const HINT = /[^\d:]\d+[:,]\d+(?![\d:])|[A-Za-z]\d{0,3}:\d+:\d|\d\x1b\[\d{1,3}m:/;
 const LINES_REMEMBERED = 32;
 const LONGEST_LINE = 2000;
 
@@ -24,7 +25,7 @@ export class LineReader {
   /** Notes a line. If this returns true, the line is worth a call of `read`. */
   note(line: string): boolean {
     this.recent[++this.count % LINES_REMEMBERED] = clip(line);
-    return this.awaitsText || HINT.test(line);
+    return this.awaitsText || (line.includes(':') && HINT.test(line));
   }
 
   /** Reads the line that was noted last. */

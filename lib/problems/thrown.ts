@@ -30,7 +30,7 @@ function tell(error: unknown, message: string): Told | undefined {
 }
 
 /** Reads the problems in one error, without its causes. */
-export function readError(error: unknown, message: string, { streamed }: Clues): Reading {
+export function readError(error: unknown, message: string, { streamed, places }: Clues): Reading {
   const told = tell(error, message);
   const findings = told?.findings.flatMap((each) => named(each, () => streamed)) ?? [];
   const entry = (finding: Finding, isInError: boolean): Entry => ({
@@ -38,7 +38,9 @@ export function readError(error: unknown, message: string, { streamed }: Clues):
     severity: finding.severity ?? 'error',
     isInError: isInError || undefined,
   });
-  if (told) {
+  // Any error may have a field called `file`, as a database's has for its own source.
+  const isAboutFile = typeof fieldsOf(error).plugin === 'string' || findings.some(({ file }) => places.find(file));
+  if (told && isAboutFile) {
     // esbuild's message holds only the first few of its errors.
     const stated =
       findings.length > 1 ? new Set(findingsIn(message).map(({ file, line }) => `${file}:${line}`)) : undefined;

@@ -111,6 +111,19 @@ test("users' text stays text", async () => {
   expect(await page.locator('.failure').textContent()).toContain(`Task "${evil}" failedError: ${evil}`);
 });
 
+test('problems are listed as text, errors first, each with a way to its log', async () => {
+  const { page, lines } = await open(
+    `exports.default = series(async function lint() { console.log('gulpfile.js:1:1: warning: <img src=x>'); },
+      async function compile() { console.log('gulpfile.js:2:3: error: wrong [a-rule]'); throw 'failed'; });`,
+  );
+  expect(await page.locator('.problems li').allTextContents()).toEqual([
+    'error gulpfile.js:2:3 wrong a-rule · compile',
+    'warning gulpfile.js:1:1 <img src=x> lint',
+  ]);
+  await page.locator('.problems a', { hasText: 'lint' }).click();
+  await expect.poll(lines).toContain('gulpfile.js:1:1: warning: <img src=x>');
+});
+
 const LONG = `exports.default = async () => { for (let i = 0; i < 100000; i++) console.log('line ' + i + ' of a long build, with some more words'); throw 'x'; };`;
 
 test('at 100,000 lines the page stays small, and every line can be found', async () => {

@@ -132,13 +132,9 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     const { status, stdout } = await app.gulp(['--quiet', '--logger', 'github', ...listeners], {
       env: { GITHUB_STEP_SUMMARY: app.path('summary.md') },
     });
-    expect([status, stdout]).toEqual([
-      0,
-      expect.stringMatching(/BUILD SUCCESSFUL\nWarning in task "bad": .*Error: real/),
-    ]);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/BUILD SUCCESSFUL\nWarning in task "bad": .*: real/)]);
     expect(stdout).toMatch(/at bad \(.*gulpfile\.js/);
-    for (const name of ['log.xml', 'junit.xml', 'log.html', 'summary.md'])
-      expect(app.read(name)).toContain('Error: real');
+    for (const name of ['log.xml', 'junit.xml', 'log.html', 'summary.md']) expect(app.read(name)).toContain(': real');
     expect(parseXml(app.read('log.xml')).attributes).not.toHaveProperty('error');
     expect(parseXml(app.read('junit.xml')).all('failure')).toEqual([]);
     expect(app.read('log.html')).toMatch(/<h1>BUILD SUCCESSFUL[^]*1 forgiven/);

@@ -68,3 +68,8 @@ test('an error that many others share as their cause is told once', () => {
   for (let depth = 0; depth < 7; depth++) error = new AggregateError(Array(30).fill(error), 'many');
   expect(toFailure(error).text.match(/Error: root/g)).toHaveLength(1);
 });
+
+test("an ordinary error's field called file is no place, unless that file exists", () => {
+  const failure = toFailure(Object.assign(new Error('no such table'), { file: 'parse_relation.c', line: '1180' }));
+  expect([failure.summary, failure.file]).toEqual(['Error: no such table', __filename]);
+});

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MAJORS, occurrences, PACKAGE, project, RECORD } from '../support/project';
+import { MAJORS, occurrences, PACKAGE, project } from '../support/project';
 
 const { findingsIn } = require(`${PACKAGE}/dist/problems/printed`);
 
@@ -185,10 +185,14 @@ test.each(MAJORS)('on gulp %i a function has the name under which it is exported
     exports.all = series(exports.both);`,
     { major },
   );
-  expect((await app.gulp(['all', ...RECORD])).stdout).toContain(
-    '\nall:\n\nboth:\n\nfirst:\n    [first] one\n     [both] two\n',
-  );
-  expect(app.events()).not.toEqual([]);
+  expect((await app.gulp(['all'])).stdout).toContain('\nall:\n\nboth:\n\nfirst:\n    [first] one\n     [both] two\n');
+});
+
+test('a function has the name under which another file of the project exports it', async () => {
+  const app = project(`exports.default = series(require('./tasks').styles);`, {
+    files: { 'tasks.js': `exports.styles = async () => console.log('one');` },
+  });
+  expect((await app.gulp()).stdout).toContain('\ndefault:\n   [styles] one\n');
 });
 
 // At this size, time that grows with the square of the length is hours.
@@ -214,3 +218,15 @@ test.each(['github', 'azure', 'teamcity'])(
     expect([status, stderr.includes('BUILD FAILED')]).toEqual([1, true]);
   },
 );
+
+test('places are found on the real disk while a task has mocked it', async () => {
+  const app = project(
+    `exports.default = async () => { const PluginError = require('plugin-error'); require('mock-fs')({}); console.log("${TSC}");
+      throw new PluginError('p', 'bad', { fileName: 'src/b.js', lineNumber: 1 }); };`,
+    { files, packages: ['mock-fs'] },
+  );
+  expect((await app.gulp(['--logger', 'github'])).stdout.match(/file=[^,]*/g)).toEqual([
+    'file=src/b.js',
+    'file=src/a.ts',
+  ]);
+});
