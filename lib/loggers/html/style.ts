@@ -22,7 +22,7 @@ h1,.status{color:var(--tone)}.status{font-size:13px;font-weight:600;white-space:
 .card,.log{background:var(--card);border:1px solid var(--rule);border-radius:8px}.card{padding:12px 16px}
 .failure{margin-top:16px;border-left:4px solid var(--failed)}.failure h2{margin:0 0 6px}
 .card.warning{margin-top:16px;border-left:4px solid var(--tone)}
-.problems{list-style:none;margin:0;padding:0;max-height:50vh;overflow:auto}.problems li{padding:3px 0}.problems .status{display:inline-block;width:4.5em}
+.problems{list-style:none;margin:0;padding:0;max-height:50vh;overflow:auto}.problems li{padding:3px 0}.problems .status{display:inline-block;width:5.5em}
 pre,code,.lines{margin:0;font:13px/1.5 ui-monospace,SFMono-Regular,Menlo,Consolas,monospace;white-space:pre-wrap}
 pre{padding:8px 12px;background:var(--well);border-radius:6px;max-height:24em;overflow:auto}
 .timeline{list-style:none;margin:0;padding:0;max-height:70vh;overflow:auto}
