@@ -1,10 +1,12 @@
-import { StringDecoder } from 'node:string_decoder';
 import { isGitLabMarker } from '../events/ci-commands';
 import { type Priority, rank } from '../events/priority';
 import { stripEscapes, wholeCharacters } from '../events/text';
 
 /** A longer line is split, so that output without line ends is not held without bound. In UTF-16 code units. */
 const LONGEST_LINE = 8 * 1024 * 1024;
+
+/** Old frames are dropped whenever a line has doubled, which keeps the cost linear. */
+const COMPACT_AT = 4096;
 
 // A carriage return, or the escape code that spinners use for one.
 const REWIND = /\r|\x1b\[[01]?G/;
@@ -27,8 +29,10 @@ function lastFrame(line: string): string {
 
 /** Turns the writes of one writer to one stream into lines. */
 export class LineSplitter {
-  private decoder?: StringDecoder;
+  /** The line so far has gone back to its start. */
+  isRedrawn = false;
   private partial = '';
+  private compactAt = COMPACT_AT;
   private partialPriority: Priority = 'debug';
 
   constructor(
@@ -40,13 +44,14 @@ export class LineSplitter {
     return this.partial !== '';
   }
 
-  /** The line so far, as a terminal would show it. */
-  get unfinished(): string {
-    return lastFrame(this.partial);
+  /** Gives up the line so far, as a terminal would show it. */
+  take(): string {
+    const line = lastFrame(this.partial);
+    [this.partial, this.isRedrawn, this.compactAt] = ['', false, COMPACT_AT];
+    return line;
   }
 
-  write(data: string | Buffer, priority: Priority): void {
-    const text = typeof data === 'string' ? data : (this.decoder ??= new StringDecoder('utf8')).write(data);
+  write(text: string, priority: Priority): void {
     const isPlain = !hasRewind(text);
     let start = 0;
     for (let end = text.indexOf('\n'); end !== -1; end = text.indexOf('\n', start)) {
@@ -64,18 +69,19 @@ export class LineSplitter {
 
   /** Ends the line so far, if there is one. */
   flush(): void {
-    this.partial += this.decoder?.end() ?? '';
-    if (stripEscapes(this.unfinished) === '') this.partial = '';
+    if (stripEscapes(lastFrame(this.partial)) === '') this.take();
     else this.finishLine();
   }
 
   private append(piece: string, priority: Priority): void {
     if (this.partial === '' || rank(priority) < rank(this.partialPriority)) this.partialPriority = priority;
     this.partial += piece;
-    if (hasRewind(piece) && !isGitLabMarker(this.partial)) {
+    this.isRedrawn ||= hasRewind(piece);
+    if (this.isRedrawn && this.partial.length > this.compactAt && !isGitLabMarker(this.partial)) {
       const frames = this.partial.split(REWIND);
       const newest = frames.pop() ?? '';
       this.partial = `${lastFrame(frames.join('\r'))}\r${newest}`;
+      this.compactAt = Math.max(COMPACT_AT, 2 * this.partial.length);
     }
     while (this.partial.length > this.longest + 1) {
       const length = wholeCharacters(this.partial, this.longest);
@@ -88,8 +94,7 @@ export class LineSplitter {
   private finishLine(): void {
     // Once the line stands behind a label, its cursor moves would overwrite that.
     const isRedrawn = hasRewind(this.partial) && !isGitLabMarker(this.partial);
-    const line = isRedrawn ? this.unfinished.replace(/\x1b\[\d*[GJK]/g, '') : this.unfinished;
-    this.partial = '';
-    this.emit(line, this.partialPriority);
+    const line = this.take();
+    this.emit(isRedrawn ? line.replace(/\x1b\[\d*[GJK]/g, '') : line, this.partialPriority);
   }
 }

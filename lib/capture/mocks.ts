@@ -37,15 +37,23 @@ export function adopt(holder: object, key: string, replaced: unknown): void {
   if (slot && slot.real === replaced) slot.real = (holder as Holder)[key];
 }
 
-/** Runs `action` with every mock taken away, and puts them back. */
+let depth = 0;
+
+/** Whether this package's code is at work, or a listener that it has called. */
+export function isOwnCode(): boolean {
+  return depth > 0;
+}
+
+/** Runs our own code with every mock taken away, and puts them back. */
 export function unmocked<T>(action: () => T): T {
-  const mocked = slots.filter(({ holder, key, real }) => holder[key] !== real);
-  if (mocked.length === 0) return action();
+  const mocked = depth > 0 ? [] : slots.filter(({ holder, key, real }) => holder[key] !== real);
   const mocks = mocked.map(({ holder, key }) => holder[key]);
   for (const { holder, key, real } of mocked) Reflect.set(holder, key, real);
+  depth++;
   try {
     return action();
   } finally {
+    depth--;
     mocked.forEach(({ holder, key }, index) => Reflect.set(holder, key, mocks[index]));
   }
 }
@@ -65,8 +73,4 @@ export function mayBeMocked(): boolean {
   );
 }
 
-/** A real timer that does not keep the process alive. Returns what cancels it. */
-export function later(milliseconds: number, action: () => void): () => void {
-  const timer = unmocked(() => setTimeout(() => unmocked(action), milliseconds).unref());
-  return () => unmocked(() => clearTimeout(timer));
-}
+export { later } from './timers';

@@ -14,6 +14,9 @@ export function patch(object: object, key: string, replace: (original: AnyFuncti
   const patched: AnyFunction = function (...args) {
     return current.apply(this, args);
   };
+  // `util.promisify` looks for one of these.
+  for (const symbol of Object.getOwnPropertySymbols(Object(original)))
+    Reflect.set(patched, symbol, Reflect.get(original, symbol));
   methods[key] = patched;
   adopt(object, key, original);
   return () => {

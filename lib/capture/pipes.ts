@@ -1,108 +1,149 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { constants, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
-import { Socket, type SocketConstructorOpts } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import type { ChildSink, StreamName } from './sink';
+import { closeSync, readSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { codeOf } from '../events/errors';
+import { type Channel, channels } from './children/channels';
+import { FileTail } from './children/file-tail';
+import { stillWritten } from './children/holders';
+import { releaseRelay } from './children/outliving';
+import { unmocked } from './mocks';
+import { reviewSignals } from './signals';
+import { later } from './timers';
 
-export interface Pipe {
-  readonly readEnd: number;
-  readonly writeEnd: number;
-  /** A second read end, which another process can make blocking without doing the same to ours. */
-  readonly lentEnd: number;
-}
-
-/** Opens files in a private folder that is gone again when this returns, so that nothing can stay behind. */
-export function inScratchFolder<T>(open: (folder: string) => T): T {
-  const folder = mkdtempSync(join(tmpdir(), 'gulp-ant-'));
-  try {
-    return open(folder);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
-}
-
-const spare: Pipe[] = [];
-let hasPipes = process.platform !== 'win32';
-
-/**
- * A real pipe, where the system has `mkfifo`. What Node calls a pipe is a socket, on which a script's
- * `> /dev/stderr` fails, and which makes a child's `close` event wait for any daemon that the child leaves behind.
- */
-export function openPipe(): Pipe | undefined {
-  if (spare.length === 0 && hasPipes) {
-    try {
-      inScratchFolder((folder) => {
-        const paths = Array.from({ length: 16 }, (_, index) => join(folder, String(index)));
-        spawnSync('mkfifo', paths, { stdio: 'ignore' });
-        for (const path of paths) {
-          const openToRead = (): number => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-          spare.push({ readEnd: openToRead(), lentEnd: openToRead(), writeEnd: openSync(path, constants.O_WRONLY) });
-        }
-      });
-    } catch {
-      hasPipes = false;
-    }
-  }
-  return spare.pop();
-}
-
-const readers = new Set<PipeReader>();
 const READ_SIZE = 64 * 1024;
 // As much as the largest pipe holds. Beyond that a writer is still at work, and draining might never end.
-const MOST_READS = 16;
+const MOST_WAITING = 1024 * 1024;
+const POLL_MS = 30;
+const SWEEP_MS = 1000;
+const MOST_ORPHANED = 32;
 
-/** Feeds a pipe to a sink. It reads no more than the sink has taken, so a fast child waits. */
-export class PipeReader {
-  private readonly buffer = Buffer.allocUnsafe(READ_SIZE);
-  private readonly socket: Socket;
+const readers = new Set<ChannelReader>();
+/** The files whose child has ended. A daemon of that child may still write to them. */
+const orphaned = new Set<ChannelReader>();
+const buffer = Buffer.allocUnsafe(READ_SIZE);
+let isPolling = false;
+let isSweepDue = false;
+
+export interface ReaderEvents {
+  data(data: Buffer): void;
+  closed(): void;
+}
+
+/** A pseudo-terminal puts a carriage return before each line feed, and the real one will do so again. */
+function withoutReturns(data: Buffer): Buffer {
+  return data.includes(13) ? Buffer.from(data.toString('latin1').replaceAll('\r\n', '\n'), 'latin1') : data;
+}
+
+/** Reads one channel. Of a pipe it takes no more than has been logged, so a fast child waits. */
+export class ChannelReader {
+  private readonly tail?: FileTail;
+  private socket?: Socket;
 
   constructor(
-    private readonly readEnd: number,
-    private readonly stream: StreamName,
-    private readonly sink: ChildSink,
+    readonly channel: Channel,
+    private readonly events: ReaderEvents,
   ) {
-    const onread = { buffer: this.buffer, callback: (length: number) => sink.write(this.buffer.subarray(0, length)) };
-    this.socket = new Socket({ fd: readEnd, readable: true, writable: false, onread } as SocketConstructorOpts);
-    this.socket.on('error', () => this.close()).on('end', () => this.close());
-    // An inherited stream does not keep the parent alive.
-    this.socket.resume().unref();
+    if (channel.kind === 'file') this.tail = new FileTail(channel.readEnd);
     readers.add(this);
   }
 
-  /** Somebody may still write to the pipe. */
+  /** Somebody may still write to the channel. */
   get isOpen(): boolean {
     return readers.has(this);
   }
 
-  /** Reads what is in the pipe now, without the event loop. */
-  drain(): void {
-    for (let reads = 0; reads <= MOST_READS && this.isOpen; reads++) {
-      let length: number;
-      try {
-        length = readSync(this.readEnd, this.buffer);
-      } catch {
-        break;
-      }
-      if (length === 0) this.close();
-      else this.sink.write(this.buffer.subarray(0, length));
+  /** Reads from the event loop from now on. As an inherited stream does, it keeps no process alive. */
+  follow(): void {
+    if (!this.isOpen) return;
+    if (this.tail) return void (isPolling || pollFiles());
+    const { kind, readEnd: fd } = this.channel;
+    const onread = { buffer, callback: (length: number) => unmocked(() => this.deliver(length)) };
+    const [{ Socket }, { ReadStream }] = [
+      require('node:net') as typeof import('node:net'),
+      require('node:tty') as typeof import('node:tty'),
+    ];
+    const options = { readable: true, writable: false, onread };
+    this.socket = kind === 'terminal' ? new ReadStream(fd, options) : new Socket({ fd, ...options });
+    // A pseudo-terminal may tell of its end while it still holds text.
+    const ended = (): void => unmocked(() => this.close());
+    this.socket
+      .prependListener('end', () => unmocked(() => this.drain()))
+      .on('end', ended)
+      .on('error', ended);
+    this.socket.resume().unref();
+  }
+
+  /** Reads up to `most` bytes of what is there now, without the event loop. Returns whether there was any. */
+  drain(most = this.tail && this.isOpen ? this.tail.size : MOST_WAITING): boolean {
+    let total = 0;
+    for (let length; total <= most && this.isOpen && (length = this.read()) > 0; total += length) this.deliver(length);
+    return total > 0;
+  }
+
+  childEnded(): void {
+    this.drain();
+    if (!this.tail || !this.isOpen) return;
+    if (orphaned.add(this).size > MOST_ORPHANED) sweepFiles(MOST_ORPHANED / 2);
+    if (isSweepDue) return;
+    isSweepDue = true;
+    later(SWEEP_MS, () => {
+      isSweepDue = false;
+      sweepFiles(MOST_ORPHANED);
+    });
+  }
+
+  close(): void {
+    if (!readers.delete(this)) return;
+    orphaned.delete(this);
+    if (this.socket) this.socket.destroy();
+    else closeSync(this.channel.readEnd);
+    channels.delete(this.channel);
+    releaseRelay(this.channel);
+    this.events.closed();
+    reviewSignals();
+  }
+
+  private read(): number {
+    try {
+      if (this.tail) return this.tail.read(buffer);
+      const length = readSync(this.channel.readEnd, buffer);
+      if (length > 0) return length;
+    } catch (error) {
+      // A pseudo-terminal ends with an error.
+      if (codeOf(error) === 'EAGAIN') return 0;
     }
-    this.sink.flush();
+    this.close();
+    return 0;
   }
 
-  /** Lets a child outlive us as it would under plain gulp. With no reader, its next line would kill it. */
-  handOver(fdOf: (stream: StreamName) => number): void {
-    spawn('cat', { stdio: [this.readEnd, fdOf(this.stream), 'ignore'], detached: true }).on('error', () => {});
-  }
-
-  private close(): void {
-    readers.delete(this);
-    this.socket.destroy();
-    this.sink.flush();
+  private deliver(length: number): void {
+    const data = buffer.subarray(0, length);
+    this.events.data(this.channel.kind === 'terminal' ? withoutReturns(data) : data);
   }
 }
 
-/** The pipes to which a child may still write. */
-export function openReaders(): PipeReader[] {
+function pollFiles(): void {
+  const files = openReaders().filter(({ channel }) => channel.kind === 'file');
+  isPolling = files.length > 0;
+  if (isPolling) later(files.map((each) => each.drain(MOST_WAITING)).includes(true) ? 1 : POLL_MS, pollFiles);
+}
+
+/** Closes the files to which nobody writes any more. Where that cannot be known, it leaves the newest `kept` open. */
+export function sweepFiles(kept: number): void {
+  if (orphaned.size === 0) return;
+  const all = [...orphaned];
+  const files = all.map(({ channel }) => channel.readEnd);
+  const written = stillWritten(files, process.pid) ?? files.slice(Math.max(0, files.length - kept));
+  for (const reader of all.filter(({ channel }) => !written.includes(channel.readEnd))) {
+    reader.drain();
+    reader.close();
+  }
+}
+
+/** The channels to which a child may still write. */
+export function openReaders(): ChannelReader[] {
   return [...readers];
+}
+
+export function hasRunningChildren(): boolean {
+  return readers.size > orphaned.size;
 }

@@ -52,7 +52,7 @@ function resume(signal: Signal): void {
 }
 
 function obey(signals: readonly Signal[]): void {
-  const queued = signals.length > 0 ? queuedSignals() : [];
+  const queued = watcher && signals.length > 0 ? queuedSignals() : [];
   const signal = signals.find((each) => queued.includes(constants.signals[each]));
   if (signal) process.kill(process.pid, signal);
 }

@@ -35,8 +35,9 @@ export function captureStreams(sink: Sink): Undo {
       const data = isText ? chunk : Buffer.from(chunk, encoding as BufferEncoding);
       const method = fancyLogMethod(data);
       const priority = announced ?? defaultPriority(stream);
-      announced = method === 'error' ? 'error' : undefined;
-      sink.write({ stream, priority, data, decoration: method !== undefined });
+      const isStatement = announced !== undefined;
+      announced = method === undefined ? undefined : method === 'error' ? 'error' : defaultPriority(stream);
+      sink.write({ stream, priority, data, isStatement, decoration: method !== undefined });
     };
     // The callbacks come first: a stream in mid-write would put off what a listener prints, and then loop on it.
     return [
@@ -64,7 +65,7 @@ export function captureStreams(sink: Sink): Undo {
           announced = undefined;
           const text = args.length === 1 && typeof args[0] === 'string' ? args[0] : format(...args);
           if (isPlainLine(text)) return sink.writeLine(stream, priority, text);
-          return sink.write({ stream, priority, data: `${text}\n` });
+          return sink.write({ stream, priority, data: `${text}\n`, isStatement: true });
         }
         announced = priority;
         try {

@@ -1,20 +1,18 @@
-import { writeSync } from 'node:fs';
+import fs from 'node:fs';
 import { BatchedOutput } from '../events/batch';
-import type { Output } from '../events/events';
 import { codeOf, messageOf } from '../events/errors';
+import type { Output } from '../events/events';
 import type { StreamName } from './sink';
+import { sleep } from './timers';
 
-const sleeper = new Int32Array(new SharedArrayBuffer(4));
-
-export function sleep(milliseconds: number): void {
-  Atomics.wait(sleeper, 0, 0, milliseconds);
-}
+// Taken now, since the capture replaces it.
+const { writeSync } = fs;
 
 // A pipe takes up to 512 bytes whole or not at all. So for this many characters, counting their bytes can be saved.
 const ALWAYS_WHOLE = 170;
 
 /** Node leaves a full pipe's writes to the event loop, which `process.exit` never returns to. This waits instead. */
-function writeAll(fd: number, data: string | Buffer): void {
+export function writeAll(fd: number, data: string | Buffer): void {
   for (;;) {
     let written = 0;
     try {
@@ -28,14 +26,26 @@ function writeAll(fd: number, data: string | Buffer): void {
   }
 }
 
-/** The unfinished line that stands on the terminal, where the next finished line will replace it. */
-let shown: { writer: object; text: string; on: RealStream } | undefined;
-const ERASE_LINE = '\r\x1b[2K';
+export interface Size {
+  readonly columns: number;
+  readonly rows: number;
+}
+
+/** A prompt or a picture that stands on the terminal, below the last finished line. */
+export interface Figure {
+  readonly on: RealStream;
+  /** The codes that take it away, and leave the cursor where it began. */
+  erase(): string;
+  paint(): string;
+}
+
+/** What stands last on the terminal. */
+export const screen: { figure?: Figure; lastText: string; writes: number } = { lastText: '', writes: 0 };
 
 /** One of the process's real streams, written to past the capture, and with blocking writes. */
-class RealStream implements Output {
+export class RealStream implements Output {
   readonly batched = new BatchedOutput((text) => this.print(text));
-  private stream?: NodeJS.WriteStream;
+  private known?: NodeJS.WriteStream;
   private broken = false;
 
   constructor(
@@ -43,41 +53,72 @@ class RealStream implements Output {
     readonly fd: number,
   ) {}
 
+  /** Asked of the system, since a test may have set `isTTY` to something else. */
+  get isTerminal(): boolean {
+    return this.handle !== undefined;
+  }
+
+  /** The size now. Node's own figures wait for the event loop. */
+  get size(): Size {
+    const found: number[] = [];
+    this.handle?.getWindowSize(found);
+    return { columns: found[0] ?? 0, rows: found[1] ?? 0 };
+  }
+
   write(text: string): void {
+    this.note(text);
     this.batched.write(text);
   }
 
   /** Passes on output that may not be text. */
   writeRaw(data: string | Buffer): void {
-    this.batched.twin?.flush();
-    this.batched.flush();
+    this.note('');
+    this.flush();
     this.print(data);
   }
 
-  /** Shows a prompt or a progress bar, which cannot wait for its line end. An empty text takes it away again. */
-  showUnfinished(writer: object, text: string): void {
-    if (text === '' && shown?.writer !== writer) return;
-    const onScreen = shown?.writer === writer && text.startsWith(shown.text) ? shown.text : '';
-    if (onScreen === '') shown?.on.send(ERASE_LINE);
-    this.send(text.slice(onScreen.length));
-    shown = text === '' ? undefined : { writer, text, on: this };
+  /** Writes for the figure itself. */
+  draw(text: string): void {
+    this.flush();
+    this.send(text);
   }
 
+  private get stream(): NodeJS.WriteStream {
+    return (this.known ??= process[this.name]);
+  }
+
+  private get handle(): { getWindowSize(into: number[]): void } | undefined {
+    const handle = (this.stream as { _handle?: { getWindowSize(into: number[]): void } })._handle;
+    return handle?.getWindowSize ? handle : undefined;
+  }
+
+  private note(text: string): void {
+    if (!this.isTerminal) return;
+    screen.lastText = text;
+    screen.writes++;
+  }
+
+  private flush(): void {
+    this.batched.twin?.flush();
+    this.batched.flush();
+  }
+
+  /** A figure moves down, below the line. */
   private print(data: string | Buffer): void {
-    shown?.on.send(ERASE_LINE);
+    const figure = screen.figure && this.isTerminal ? screen.figure : undefined;
+    figure?.on.send(figure.erase());
     this.send(data);
-    // A prompt moves down, below the lines of other tasks. One that wraps could not be erased again.
-    if (shown && shown.text.length < (shown.on.stream?.columns || Infinity)) shown.on.send(shown.text);
-    else shown = undefined;
+    figure?.on.send(figure.paint());
   }
 
   private send(data: string | Buffer): void {
     if (this.broken || data.length === 0) return;
-    const stream = (this.stream ??= process[this.name]);
     try {
+      if (!this.isTerminal) return writeAll(this.fd, data);
       // A terminal's own handle blocks already, and on Windows only it converts the text for the console.
-      if (stream.isTTY) (Object.getPrototypeOf(stream) as typeof stream)._write.call(stream, data, 'utf8', () => {});
-      else writeAll(this.fd, data);
+      const { stream } = this;
+      const encoding = (typeof data === 'string' ? 'utf8' : 'buffer') as BufferEncoding;
+      (Object.getPrototypeOf(stream) as typeof stream)._write.call(stream, data, encoding, () => {});
     } catch (error) {
       this.broken = true;
       // A reader that has seen enough, such as `head`, is no fault.
@@ -95,6 +136,6 @@ terminal.stderr.batched.twin = terminal.stdout.batched;
 /** Reports a problem of this package's own. */
 export function warn(text: string): void {
   const { createColors, isColorSupported } = require('picocolors') as typeof import('picocolors');
-  const { yellow } = createColors(isColorSupported && process.stderr.isTTY === true);
+  const { yellow } = createColors(isColorSupported && terminal.stderr.isTerminal);
   terminal.stderr.write(`${yellow('gulp-ant-loggers:')} ${text}\n`);
 }

@@ -6,7 +6,8 @@ import { Secrets } from '../events/secrets';
 import { terminal, warn } from '../capture/terminal';
 import { readLog } from '../loggers/json/reader';
 import { isFlag, parseFlags } from '../options/flags';
-import { importChosen, Logging } from '../wiring/logging';
+import { importChosen } from '../wiring/lineup';
+import { Logging } from '../wiring/logging';
 import { resolveSettings } from '../options/settings';
 
 function open(path: string): number {

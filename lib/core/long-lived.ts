@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
+import { unmocked } from '../capture/mocks';
 
-export type Watcher = EventEmitter & { closed?: boolean; options?: { persistent?: boolean } };
+export type Watcher = EventEmitter & { closed?: boolean; options?: { persistent?: boolean; cwd?: string } };
 
 // A task may go on for a moment after it has started its watcher.
 const AFTER_READY_MS = 200;
@@ -46,8 +47,10 @@ export class LongLived {
       this.startingWatchers--;
       this.changed();
     };
-    watcher.once('ready', () => setTimeout(started, AFTER_READY_MS).unref());
-    setTimeout(started, LONGEST_START_MS).unref();
+    const startedAfter = (milliseconds: number): unknown =>
+      unmocked(() => setTimeout(() => unmocked(started), milliseconds).unref());
+    watcher.once('ready', () => startedAfter(AFTER_READY_MS));
+    startedAfter(LONGEST_START_MS);
   }
 
   /** A server that a task has just been using may be about to close. It must be seen anew, and for a while. */
@@ -63,7 +66,7 @@ export class LongLived {
   startLooking(): void {
     this.poll ??= setInterval(() => {
       this.sightings = hasServices() ? this.sightings + 1 : 0;
-      this.changed();
+      unmocked(this.changed);
     }, POLL_MS).unref();
   }
 

@@ -1,35 +1,56 @@
-import { StringDecoder } from 'node:string_decoder';
+import type { OutputDecoder } from '../capture/decoder';
+import type { Recent } from '../capture/drawing/terminal-lines';
+import { LineSplitter } from '../capture/lines';
+import { reviewSignals } from '../capture/signals';
+import type { Child, Chunk, StreamName } from '../capture/sink';
+import { terminal } from '../capture/terminal';
+import { Writer } from '../capture/writer';
 import { batch } from '../events/batch';
 import { isShown, type Priority } from '../events/priority';
-import { LineSplitter } from '../capture/lines';
-import type { Chunk, StreamName } from '../capture/sink';
-import { terminal } from '../capture/terminal';
+import type { Standing } from '../events/standing';
 import type { Logging } from '../wiring/logging';
 import type { Build } from './build';
 import type { Run } from './run';
 import { scope } from './scope';
+import type { Setup } from './setup';
 
 /** What the output needs to know of its session. */
 interface Stage {
   readonly build?: Build;
   readonly logging?: Logging;
+  readonly setup: Setup;
   begin(): unknown;
 }
 
-/** Who wrote: a run, one stream of a child process, or code outside any task. */
-type Writer = object | undefined;
+/** A child process, and the run that it works for. */
+export class ChildSource {
+  constructor(
+    readonly child: Child,
+    public owner: Run | undefined,
+  ) {}
+}
+
+/** Who wrote: a run, a child process, or code outside any task. */
+type Source = Run | ChildSource | undefined;
 
 const MOST_HELD = 4 * 1024 * 1024;
+const MOVES_CURSOR = /[\r\b]|\x1b(?!\[[\d;]*m)/;
 
-/** Turns a session's output into messages, with each writer's unfinished line kept apart from all others. */
+/** Turns a session's output into messages, with each source's unfinished line kept apart from all others. */
 export class SessionOutput {
-  private readonly splitters: Record<StreamName, Map<Writer, LineSplitter>> = { stdout: new Map(), stderr: new Map() };
-  private readonly decoder = new StringDecoder('utf8');
-  /** While the gulpfile loads, `configure()` may still choose the logger, so output waits. */
+  /** The children that may still write. */
+  readonly children = new Set<ChildSource>();
+  private readonly writers = new Map<Source, Writer>();
+  private readonly recent: Recent[] = [];
+  /** The last of the process's own writers to have drawn on the terminal. */
+  private artist?: Writer;
+  private decoder?: OutputDecoder;
+  /** While the build file loads, `configure()` may still choose the logger, so output waits. */
   private held?: { readonly time: number; readonly deliver: () => void }[];
   private heldSize = 0;
-  private time = 0;
   private heldTime?: number;
+  private chunkTime?: number;
+  private lastWriterId = 0;
 
   constructor(
     private readonly stage: Stage,
@@ -38,59 +59,76 @@ export class SessionOutput {
     if (isHolding) this.held = [];
   }
 
-  write(writer: Writer, owner: Run | undefined, chunk: Chunk): void {
-    const { stream, data, priority } = chunk;
+  get isHolding(): boolean {
+    return this.held !== undefined && this.held.length > 0;
+  }
+
+  /** Whether anything is done with the lines of the output, beyond passing its bytes on. */
+  get isHeard(): boolean {
+    const { build, logging } = this.stage;
+    return this.held !== undefined || (build !== undefined && !(logging?.isConsoleOnly && logging.lineup.passesOutput));
+  }
+
+  write(source: Source, chunk: Chunk): void {
+    const { stream, data } = chunk;
     if (this.held) {
       const copy = { ...chunk, data: typeof data === 'string' ? data : Buffer.from(data) };
-      this.hold(() => this.write(writer, owner, copy));
-      const isPrompt = process[stream].isTTY && !chunk.decoration && !String(data).endsWith('\n');
+      this.hold(() => this.write(source, copy));
+      const isPrompt = terminal[stream].isTerminal && !chunk.decoration && !String(data).endsWith('\n');
       if ((this.heldSize += data.length) > MOST_HELD || isPrompt) this.stage.begin();
       return;
     }
-    const { build, logging } = this.stage;
-    if (!build || logging?.keepsHostOutput) this.passOn(chunk);
-    if (!build || chunk.decoration) return;
-
-    const splitter = this.splitters[stream].get(writer) ?? this.addSplitter(writer, owner, stream);
-    this.time = this.heldTime ?? Date.now();
-    batch(() => splitter.write(data, priority));
-    if (process[stream].isTTY && (!logging?.keepsHostOutput || logging.hostOutputFile)) {
-      terminal[stream].showUnfinished(splitter, splitter.unfinished);
+    if (this.isHeard && !chunk.decoration) {
+      const writer = this.writerFor(source, chunk);
+      this.chunkTime = Date.now();
+      batch(() => writer.write(chunk));
+      this.chunkTime = undefined;
+      if (writer.isDrawing && !(source instanceof ChildSource)) this.artist = writer;
     }
+    // After the messages, from which a secret may have been learnt.
+    if (this.passesOn) this.passOn(chunk);
   }
 
   /** The short way for a whole line, which is open unless something has to come first. */
-  tryLine(owner: Run | undefined, stream: StreamName, priority: Priority, line: string): boolean {
-    const { build, logging } = this.stage;
-    if (!build || this.held || logging?.keepsHostOutput || this.splitters[stream].get(owner)?.isInMidLine) return false;
-    build.message(owner, line, priority, Date.now());
+  tryLine(run: Run | undefined, stream: StreamName, priority: Priority, line: string): boolean {
+    const { build } = this.stage;
+    if (!build || this.held || this.passesOn || this.writers.get(run)?.isInMidLine(stream)) return false;
+    build.message(run, line, priority, Date.now());
     return true;
   }
 
-  /** Logs a text that is whole. `print` shows it as plain gulp would, for when no logger of ours does. */
-  log(owner: Run | undefined, priority: Priority, text: string | undefined, print: () => void): void {
-    if (this.held) return this.hold(() => this.log(owner, priority, text, print));
+  /** Logs a text that is whole. `print` shows it as the host would, for when no logger of ours does. */
+  log(run: Run | undefined, priority: Priority, text: string | undefined, print: (isSilent: boolean) => void): void {
+    if (this.held) return this.hold(() => this.log(run, priority, text, print));
     const { build, logging } = this.stage;
-    // gulp's printers decide on verbose and debug themselves.
+    const isSilent = logging?.lineup.settings.silent === true;
+    // The host's printers decide on verbose and debug themselves.
     const isWanted = logging?.keepsHostOutput && (isShown(priority, logging.level) || isShown('info', logging.level));
-    if (isWanted || (!build && text !== undefined)) scope.run('gulp', print);
-    if (!build || text === undefined) return;
-    const time = this.heldTime ?? Date.now();
-    const splitter = new LineSplitter((line) => build.message(owner, line, priority, time));
+    if (isWanted || (this.passesOn && !(build && logging?.keepsHostOutput) && text !== undefined)) {
+      scope.run('gulp', print, isSilent && !isWanted);
+    }
+    if (text === undefined) return;
+    const splitter = new LineSplitter((line) => this.message(run, line, priority, 'final'));
     batch(() => splitter.write(text.endsWith('\n') ? text : `${text}\n`, priority));
+  }
+
+  /** Tells the reports something that somebody at the console has no need to be told. */
+  note(run: Run | undefined, text: string): void {
+    if (this.held) this.hold(() => this.note(run, text));
+    else this.message(run, text, 'info', 'drawn');
   }
 
   /** Writes output as it came. */
   passOn({ stream, data }: Chunk): void {
-    const { logging } = this.stage;
-    if (logging?.hostOutputFile)
-      logging.hostOutputFile.write(typeof data === 'string' ? data : this.decoder.write(data));
-    else terminal[this.realStream(stream)].writeRaw(data);
+    const file = this.stage.logging?.hostOutputFile;
+    if (!file) return terminal[this.realStream(stream)].writeRaw(data);
+    this.decoder ??= new (require('../capture/decoder') as typeof import('../capture/decoder')).OutputDecoder();
+    file.write(typeof data === 'string' ? data : this.decoder.write(data));
   }
 
   /** Where text that was meant for `stream` can go without spoiling a document. */
   realStream(stream: StreamName): StreamName {
-    return this.stage.logging?.reservesStdout ? 'stderr' : stream;
+    return this.stage.logging?.lineup.outlets.reservesStdout ? 'stderr' : stream;
   }
 
   /** Delivers what was held, to the build if there is one and else to the console. */
@@ -102,32 +140,73 @@ export class SessionOutput {
       deliver();
     }
     this.heldTime = undefined;
+    reviewSignals();
   }
 
-  /** Ends a writer's unfinished lines. */
-  flush(writer: Writer): void {
-    if (this.held) return this.hold(() => this.flush(writer));
-    this.time = this.heldTime ?? Date.now();
-    for (const stream of ['stdout', 'stderr'] as const) {
-      const splitter = this.splitters[stream].get(writer);
-      if (!splitter) continue;
-      this.splitters[stream].delete(writer);
-      terminal[stream].showUnfinished(splitter, '');
-      splitter.flush();
-    }
+  /** Ends a source's unfinished lines. What a run's children have written by now is logged before the run's end. */
+  flush(source: Source): void {
+    if (this.held) return this.hold(() => this.flush(source));
+    if (!(source instanceof ChildSource))
+      for (const { owner, child } of this.children) if (owner === source) child.catchUp();
+    const writer = this.writers.get(source);
+    this.writers.delete(source);
+    writer?.end();
   }
 
   flushAll(): void {
-    for (const writer of [...this.splitters.stdout.keys(), ...this.splitters.stderr.keys()]) this.flush(writer);
+    for (const source of [...this.writers.keys()]) this.flush(source);
+  }
+
+  private get passesOn(): boolean {
+    const { build, logging } = this.stage;
+    return !build || !logging || logging.keepsHostOutput || logging.lineup.passesOutput;
   }
 
   private hold(deliver: () => void): void {
-    this.held?.push({ time: Date.now(), deliver });
+    if (this.held?.push({ time: Date.now(), deliver }) === 1) reviewSignals();
   }
 
-  private addSplitter(writer: Writer, owner: Run | undefined, stream: StreamName): LineSplitter {
-    const splitter = new LineSplitter((line, priority) => this.stage.build?.message(owner, line, priority, this.time));
-    this.splitters[stream].set(writer, splitter);
-    return splitter;
+  private message(
+    run: Run | undefined,
+    line: string,
+    priority: Priority,
+    standing: Standing,
+  ): (() => void) | undefined {
+    const { build, logging } = this.stage;
+    const time = this.heldTime ?? this.chunkTime ?? Date.now();
+    return build && logging?.output(line, standing, () => build.message(run, line, priority, time));
+  }
+
+  /** A prompt redraws itself in the context of whichever task first read the keyboard, and tasks may share a picture. */
+  private writerFor(source: Source, { stream, data }: Chunk): Writer {
+    if (this.artist?.isDrawing && !(source instanceof ChildSource) && terminal[stream].isTerminal) {
+      if (!source || source.result || MOVES_CURSOR.test(String(data)) || !String(data).endsWith('\n'))
+        return this.artist;
+    }
+    return this.writers.get(source) ?? this.addWriter(source);
+  }
+
+  private addWriter(source: Source): Writer {
+    const isChild = source instanceof ChildSource;
+    const owner = (): Run | undefined => (isChild ? source.owner : source);
+    const id = ++this.lastWriterId;
+    const writer = new Writer({
+      kind: !isChild ? 'own' : source.child.isSynchronous ? 'synchronous child' : 'child',
+      recent: isChild ? [] : this.recent,
+      line: (text, priority, standing) => this.message(owner(), text, priority, standing),
+      catchUp: () => isChild && source.child.catchUp(),
+      showsPictures: (stream) => this.showsPictures(stream),
+      logsPrompts: () => !this.passesOn,
+      unfinished: (stream, piece) =>
+        this.stage.setup.keeper?.note({ unfinished: { ...piece, writer: `${id} ${stream}`, task: owner()?.task?.id } }),
+    });
+    this.writers.set(source, writer);
+    return writer;
+  }
+
+  private showsPictures(stream: StreamName): boolean {
+    const lineup = this.stage.logging?.lineup;
+    // A picture is not masked.
+    return lineup !== undefined && !lineup.passesOutput && !lineup.logger.needs.masks && terminal[stream].isTerminal;
   }
 }

@@ -1,9 +1,16 @@
+import { unwatchEnvironment, watchedEnvironment } from '../capture/environment';
+import { reviewSignals } from '../capture/signals';
+import { terminal, warn } from '../capture/terminal';
+import { later } from '../capture/timers';
 import { messageOf, UsageError } from '../events/errors';
 import { Secrets } from '../events/secrets';
-import { terminal, warn } from '../capture/terminal';
-import { type Host, importChosen, Logging } from '../wiring/logging';
 import { mergeOptions, type Options } from '../options/options';
 import { type CommandLine, defaultSettings, type Place, resolveSettings, type Settings } from '../options/settings';
+import { isConsoleOnly } from '../wiring/chosen';
+import { importChosen, type Lineup } from '../wiring/lineup';
+import { Logging } from '../wiring/logging';
+import type { Surroundings } from '../wiring/surroundings';
+import type { Keeper } from './keeper';
 import { projectDirOf, projectNameOf } from './project';
 import { scope } from './scope';
 
@@ -19,13 +26,15 @@ export interface Launch {
 /** A session's options, and the loggers that are made from them as late as possible. */
 export class Setup {
   logging?: Logging;
+  keeper?: Keeper;
   private options: Options = {};
   private resolved?: Settings;
   private isOutdated = false;
-  private readonly host: Host = {
+  private readonly host: Surroundings = {
     ...terminal,
     warn,
-    secrets: new Secrets(process.env),
+    secrets: new Secrets(watchedEnvironment()),
+    later,
     uncaptured: (action) => scope.run('listener', action),
   };
 
@@ -36,12 +45,18 @@ export class Setup {
   }
 
   get capturesChildren(): boolean {
-    try {
-      return this.settings.captureChildren !== false;
-    } catch {
-      // The mistake is reported when the build starts.
-      return true;
-    }
+    return this.tentative?.captureChildren !== false;
+  }
+
+  /** The user wants children's output even where that costs them their terminal. */
+  get insistsOnChildren(): boolean {
+    return this.tentative?.captureChildren === true;
+  }
+
+  get isConsoleOnly(): boolean {
+    if (this.logging) return this.logging.isConsoleOnly;
+    const { tentative } = this;
+    return !tentative || isConsoleOnly(tentative);
   }
 
   /** Returns the names of the options that need new loggers, and so cannot apply to a build that has started. */
@@ -49,9 +64,10 @@ export class Setup {
     this.options = mergeOptions(this.options, options);
     for (const secret of options.secrets ?? []) if (secret !== undefined) this.host.secrets.add(secret);
     this.resolved = undefined;
-    const later = Object.keys(options).filter((name) => name !== 'secrets' && name !== 'captureChildren');
-    this.isOutdated ||= later.length > 0;
-    return later;
+    const deferred = Object.keys(options).filter((name) => name !== 'secrets' && name !== 'captureChildren');
+    this.isOutdated ||= deferred.length > 0;
+    reviewSignals();
+    return deferred;
   }
 
   /** Loads the chosen modules. Returns a promise only if one of them needs `import()`. */
@@ -70,8 +86,16 @@ export class Setup {
   }
 
   close(): void {
+    this.leave();
     this.logging?.close();
     this.logging = undefined;
+  }
+
+  /** The process is ending in good order. */
+  leave(): void {
+    this.logging?.lineup.outlets.logFile?.buildFinished();
+    this.keeper?.dismiss();
+    this.keeper = undefined;
   }
 
   report(error: unknown): void {
@@ -83,6 +107,15 @@ export class Setup {
     return (this.resolved ??= resolveSettings(this.options, this.place, this.launch.commandLine?.(this.readsFlags)));
   }
 
+  /** Nothing if the settings hold a mistake, which is reported when the build starts. */
+  private get tentative(): Settings | undefined {
+    try {
+      return this.settings;
+    } catch {
+      return undefined;
+    }
+  }
+
   private get place(): Place {
     return { ...this.launch, projectDir: projectDirOf(this.launch.buildFile) };
   }
@@ -91,6 +124,27 @@ export class Setup {
     this.close();
     this.isOutdated = false;
     const { buildFile, baseDir } = this.launch;
-    return (this.logging = new Logging(settings, { name: projectNameOf(buildFile), buildFile, baseDir }, this.host));
+    const logging = new Logging(settings, { name: projectNameOf(buildFile), buildFile, baseDir }, this.host);
+    this.logging = logging;
+    // Watching is a change to `process.env`, however slight, and only masking needs it.
+    if (logging.isConsoleOnly && !logging.lineup.logger.needs.masks) unwatchEnvironment();
+    logging.witness = this.keeper = startKeeper(logging.lineup);
+    reviewSignals();
+    return logging;
+  }
+}
+
+/** A keeper is for what exists only once the build has ended: reports, mail, and output that is held back. */
+function startKeeper(lineup: Lineup): Keeper | undefined {
+  const isNeeded = lineup.members.some(
+    ({ chosen: { needs }, grouper, isText }) => needs.writes === 'document' || needs.sends || (grouper && isText),
+  );
+  if (!isNeeded) return undefined;
+  const { Keeper, withoutKeeper } = require('./keeper') as typeof import('./keeper');
+  try {
+    return new Keeper(lineup);
+  } catch (error) {
+    lineup.context.warn(withoutKeeper(error));
+    return undefined;
   }
 }

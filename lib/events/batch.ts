@@ -35,7 +35,8 @@ export class BatchedOutput implements Output {
       waiting.add(this);
     }
     this.text += text;
-    if (this.text.length > MOST_WAITING) this.flush();
+    // All in their order, so that a line is in the journal before it is on the console.
+    if (this.text.length > MOST_WAITING) flushBatch();
   }
 
   flush(): void {

@@ -1,6 +1,5 @@
 import { batch } from '../events/batch';
 import { isCiCommand } from '../events/ci-commands';
-import type { Guard } from '../events/dispatcher';
 import type { BuildEvent, EventHandler, EventName, MessageEvent, Target, Task, TaskEvent } from '../events/events';
 import { PRIORITIES, rank } from '../events/priority';
 import { type Segment, Spool } from './files/spool';
@@ -16,6 +15,10 @@ export interface Folding {
 
 /** A task is alone for a moment between two steps of a sibling `series`. This long, it really is. */
 const SETTLE_MS = 100;
+const ANNOUNCE_MS = 2000;
+/** Lines are held no longer than their task has run for this long, and then for a few seconds each. */
+const LONG_TASK_MS = 30_000;
+const LONGEST_HOLD_MS = 5000;
 
 interface Group {
   readonly start: TaskEvent;
@@ -23,6 +26,10 @@ interface Group {
   /** The starts that have not been passed on yet: the task's, and before it its own target's. */
   opening: [EventName, BuildEvent][];
   held?: Segment;
+  /** When its held lines are printed although it is still running. */
+  heldUntil: number;
+  /** Its name has been shown. */
+  isKnown: boolean;
   isFolded: boolean;
   runningChildren: number;
 }
@@ -30,7 +37,8 @@ interface Group {
 export interface GrouperOptions {
   readonly folding: Folding;
   warn(text: string): void;
-  readonly guard: Guard;
+  /** Whether to add a line for a task that is running and has shown nothing. */
+  readonly announces: boolean;
 }
 
 /**
@@ -38,6 +46,8 @@ export interface GrouperOptions {
  * wait for it; when none is, they print as they finish.
  */
 export class Grouper {
+  /** Nothing happens by the passing of time alone before this. */
+  due = Infinity;
   private readonly spool: Spool;
   private readonly groups = new Map<Target | Task | undefined, Group>();
   /** The running tasks that are not waiting for tasks of their own. */
@@ -47,7 +57,7 @@ export class Grouper {
   /** A target's start, kept until the next event shows whether it goes with a task of its name. */
   private banner?: BuildEvent;
   private aloneSince = 0;
-  private timer?: NodeJS.Timeout;
+  private waitingUntil = Infinity;
 
   constructor(
     private readonly next: EventHandler,
@@ -57,21 +67,70 @@ export class Grouper {
   }
 
   readonly handle: EventHandler = (name, event) => {
-    // The timer does the same in a live run. Going by the event's time makes a replay agree with it.
-    if (event.time - this.aloneSince >= this.patience) this.goLive();
+    if (event.time >= this.due) this.advance(event.time);
     const { banner } = this;
     this.banner = undefined;
     const isOwnBanner =
       name === 'taskStarted' && event.target === banner?.target && event.task?.name === event.target?.name;
-    if (banner && !isOwnBanner) this.inTurn(() => this.next('targetStarted', banner));
+    if (banner && !isOwnBanner) this.inTurn(() => this.next('targetStarted', banner), event.time);
 
     if (name === 'messageLogged') this.messageLogged(event as MessageEvent);
     else if (name === 'targetStarted') this.banner = event;
     else if (name === 'taskStarted') this.taskStarted(event as TaskEvent, isOwnBanner ? banner : undefined);
     else if (name === 'taskFinished') this.taskFinished(event as TaskEvent);
-    else this.inTurn(() => this.next(name, event));
+    else this.inTurn(() => this.next(name, event), event.time);
     if (name === 'buildFinished') this.spool.clear();
   };
+
+  /** Does what has fallen due. It goes by the times alone, so that a replay, which has no timer, agrees with a live run. */
+  advance(time: number): void {
+    while (this.due <= time) {
+      const now = this.due;
+      this.due = Infinity;
+      const groups = [...this.groups.values()];
+      const overdue = groups.filter(({ heldUntil }) => heldUntil <= now);
+      if (this.aloneSince + this.patience <= now) this.goLive();
+      if (this.waitingUntil <= now || overdue.some((group) => group !== this.live)) this.interrupt(now);
+      for (const group of overdue.filter(({ held }) => held)) {
+        this.catchUp(group, undefined);
+        this.unfold(group, now);
+      }
+      for (const group of this.working)
+        if (!group.isKnown && group.start.time + ANNOUNCE_MS <= now) this.announce(group, now);
+      const starts = [...this.working].map(({ start }) => start.time + ANNOUNCE_MS);
+      for (const each of [
+        ...starts,
+        ...groups.map(({ heldUntil }) => heldUntil),
+        this.waitingUntil,
+        this.aloneSince + this.patience,
+      ]) {
+        if (each > now) this.expect(each);
+      }
+    }
+  }
+
+  private expect(time: number): void {
+    this.due = Math.min(this.due, time);
+  }
+
+  private announce(group: Group, time: number): void {
+    const { project, task } = group.start;
+    group.isKnown = true;
+    this.next('messageLogged', { project, time, priority: 'info', message: `Task "${task.name}" is running.` });
+  }
+
+  /** Lets the others speak, before the live task goes on. */
+  private interrupt(time: number): void {
+    const { live, waiting } = this;
+    if (live) this.unfold(live, time);
+    [this.waiting, this.waitingUntil] = [[], Infinity];
+    for (const step of waiting) step();
+  }
+
+  private unfold(group: Group, time: number): void {
+    if (group.isFolded) this.options.folding.groupFinished?.(group.start, time);
+    group.isFolded = false;
+  }
 
   private get patience(): number {
     return this.options.folding.liveAfter ?? SETTLE_MS;
@@ -90,11 +149,14 @@ export class Grouper {
       start,
       parent,
       opening: [...opening, ['taskStarted', start]],
+      heldUntil: Infinity,
+      isKnown: !this.options.announces,
       isFolded: false,
       runningChildren: 0,
     };
     this.groups.set(start.task, group);
     this.working.add(group);
+    this.expect(start.time + ANNOUNCE_MS);
     this.companyChanged(start.time);
   }
 
@@ -112,14 +174,16 @@ export class Grouper {
     if (!group) return this.next('messageLogged', event);
     if (this.options.folding.liveAfter === undefined && this.working.has(group)) this.goLive();
     if (group === this.live) return this.show(group, event, undefined);
+    if (!group.held) {
+      const longAfter = group.start.time + (this.options.folding.liveAfter ?? LONG_TASK_MS);
+      this.expect((group.heldUntil = Math.max(longAfter, event.time + LONGEST_HOLD_MS)));
+    }
     (group.held ??= this.spool.segment()).write(`${rank(event.priority)}${event.time} ${event.message}\n`);
   }
 
   private companyChanged(time: number): void {
     this.aloneSince = time;
-    clearTimeout(this.timer);
-    if (this.working.size !== 1) return;
-    this.timer = setTimeout(() => this.options.guard.run(() => this.goLive()), this.patience + 10).unref();
+    if (this.working.size === 1) this.expect(time + this.patience);
   }
 
   private goLive(): void {
@@ -132,26 +196,27 @@ export class Grouper {
   private release(group: Group, time: number, finish: TaskEvent | undefined): void {
     const print = (): void => {
       this.catchUp(group, finish);
-      if (group.isFolded) this.options.folding.groupFinished?.(group.start, time);
-      group.isFolded = false;
+      this.unfold(group, time);
       if (!finish) return;
       this.groups.delete(finish.task);
       this.next('taskFinished', finish);
     };
-    if (group !== this.live) return this.inTurn(print);
+    group.heldUntil = Infinity;
+    if (group !== this.live) return this.inTurn(print, time);
     const steps = [print, ...this.waiting];
-    [this.live, this.waiting] = [undefined, []];
+    [this.live, this.waiting, this.waitingUntil] = [undefined, [], Infinity];
     for (const step of steps) step();
   }
 
-  private inTurn(step: () => void): void {
-    if (this.live) this.waiting.push(step);
-    else step();
+  private inTurn(step: () => void, time: number): void {
+    if (!this.live) return step();
+    if (this.waiting.push(step) === 1) this.expect((this.waitingUntil = time + LONG_TASK_MS));
   }
 
   private catchUp(group: Group, finish: TaskEvent | undefined): void {
     const { opening, held, start } = group;
-    [group.opening, group.held] = [[], undefined];
+    [group.opening, group.held, group.heldUntil] = [[], undefined, Infinity];
+    group.isKnown ||= opening.length > 1;
     for (const [name, event] of opening) this.next(name, event);
     if (!held) return;
     const { project, target, task } = start;
@@ -169,7 +234,7 @@ export class Grouper {
 
   private show(group: Group, event: MessageEvent, finish: TaskEvent | undefined): void {
     if (!group.isFolded) this.options.folding.groupStarted?.(group.start, finish);
-    group.isFolded = true;
+    group.isFolded = group.isKnown = true;
     this.next('messageLogged', event);
   }
 }

@@ -1,54 +1,67 @@
 import type { BuildLogger } from '../events/events';
 import type { LoggerContext } from '../loggers/context';
+import type { Needs } from '../loggers/needs';
 
 export interface BuiltIn {
   readonly name: string;
   readonly className: string;
   /** Its module, below lib/loggers. It is loaded only when chosen. */
   readonly module?: string;
-  /** `text` loggers extend DefaultLogger. A `document` is spoilt by any other text in its stream. */
-  readonly writes: 'text' | 'document' | 'elsewhere';
-  /** The property that sends a document to a file even when it is the logger. */
-  readonly fileKey?: string;
-  readonly isGrouped?: boolean;
+  readonly needs: Needs;
   readonly help: string;
 }
 
-function text(name: string, className: string, module: string, help: string, isGrouped = false): BuiltIn {
-  return { name, className, module, help, isGrouped, writes: 'text' };
+function text(name: string, className: string, module: string, help: string, needs?: Partial<Needs>): BuiltIn {
+  return { name, className, module, help, needs: { writes: 'text', ...needs } };
 }
 
-function report(name: string, className: string, module: string, help: string): BuiltIn {
-  return { name, className, module, help, writes: 'document', fileKey: `${className}.file` };
+function report(name: string, className: string, module: string, help: string, needs?: Partial<Needs>): BuiltIn {
+  return { name, className, module, help, needs: { writes: 'document', fileKey: `${className}.file`, ...needs } };
 }
+
+const FOLDING = { isGrouped: true, masks: 'by itself' } as const;
 
 export const BUILT_INS: readonly BuiltIn[] = [
   text('default', 'DefaultLogger', 'default', "Ant's console output"),
   text('nobanner', 'NoBannerLogger', 'no-banner', 'without silent targets'),
   text('timestamped', 'TimestampedLogger', 'timestamped', 'with the time of day at the end'),
-  text('color', 'AnsiColorLogger', 'ansi-color', 'coloured by priority'),
+  text('color', 'AnsiColorLogger', 'ansi-color', 'coloured by priority', { withoutColor: 'default' }),
   text('profile', 'ProfileLogger', 'profile', 'with the times of targets and tasks'),
   text('silent', 'SilentLogger', 'silent', 'messages and failures only'),
   text('bigproject', 'BigProjectLogger', 'big-project', "with the project's name and notices"),
   text('simplebigproject', 'SimpleBigProjectLogger', 'simple-big-project', "with the project's name"),
-  text('mail', 'MailLogger', 'mail/mail-logger', 'mails the log'),
-  { name: 'xml', className: 'XmlLogger', module: 'xml/xml-logger', writes: 'document', help: "Ant's log.xml" },
+  text('mail', 'MailLogger', 'mail/mail-logger', 'mails the log', { sends: true }),
+  {
+    name: 'xml',
+    className: 'XmlLogger',
+    module: 'xml/xml-logger',
+    needs: { writes: 'document' },
+    help: "Ant's log.xml",
+  },
   {
     name: 'log4j',
     className: 'Log4jListener',
     module: 'log4j/log4j-listener',
-    writes: 'elsewhere',
+    needs: { writes: 'elsewhere', callsForeignCode: true },
     help: 'as log4j.properties says',
   },
-  text('ci', 'CiLogger', 'default', 'whichever of the next four fits', true),
-  text('github', 'GitHubLogger', 'ci/github', 'GitHub Actions', true),
-  text('gitlab', 'GitLabLogger', 'ci/gitlab', 'GitLab CI', true),
-  text('azure', 'AzureLogger', 'ci/azure', 'Azure Pipelines', true),
-  text('teamcity', 'TeamCityLogger', 'ci/teamcity', 'TeamCity'),
+  text('ci', 'CiLogger', 'default', 'whichever of the next four fits', { isGrouped: true, masks: 'by the wiring' }),
+  text('github', 'GitHubLogger', 'ci/github', 'GitHub Actions', FOLDING),
+  text('gitlab', 'GitLabLogger', 'ci/gitlab', 'GitLab CI', FOLDING),
+  text('azure', 'AzureLogger', 'ci/azure', 'Azure Pipelines', FOLDING),
+  text('teamcity', 'TeamCityLogger', 'ci/teamcity', 'TeamCity', { masks: 'by itself' }),
   report('junit', 'JUnitLogger', 'xml/junit-logger', 'junit.xml, a test case for each task'),
   report('html', 'HtmlLogger', 'html/html-logger', 'log.html, a report for the browser'),
-  report('json', 'JsonLogger', 'json/json-logger', 'log.jsonl, for --replay'),
-  { name: 'gulp', className: 'GulpLogger', writes: 'elsewhere', help: "gulp's own output, untouched" },
+  report('json', 'JsonLogger', 'json/json-logger', 'log.jsonl, for --replay', {
+    liveFile: 'log.jsonl',
+    takesAllLevels: true,
+  }),
+  {
+    name: 'gulp',
+    className: 'GulpLogger',
+    needs: { writes: 'elsewhere', keepsHostOutput: true },
+    help: "gulp's own output, untouched",
+  },
 ];
 
 function detectService(): string | undefined {

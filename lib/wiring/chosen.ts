@@ -1,30 +1,45 @@
-import { type BuiltIn, findBuiltIn } from './built-ins';
+import type { Needs } from '../loggers/needs';
 import type { Choice, Settings } from '../options/settings';
+import { type BuiltIn, findBuiltIn } from './built-ins';
 
 /** A logger or a listener that takes part in a run. */
-export interface Member {
+export interface Chosen {
   readonly choice: Choice;
   readonly builtIn?: BuiltIn;
+  /** Empty for one of the user's own. */
+  readonly needs: Partial<Needs>;
 }
 
-function member(choice: Choice, { color }: Settings): Member {
-  const builtIn = typeof choice === 'string' ? findBuiltIn(choice) : undefined;
-  return { choice, builtIn: builtIn?.name === 'color' && !color ? findBuiltIn('default') : builtIn };
+function chosen(choice: Choice, { color }: Settings): Chosen {
+  const named = typeof choice === 'string' ? findBuiltIn(choice) : undefined;
+  const plain = color ? undefined : named?.needs.withoutColor;
+  const builtIn = plain ? findBuiltIn(plain) : named;
+  return { choice, builtIn, needs: builtIn?.needs ?? {} };
 }
 
 /** The logger first, then the listeners, each once. */
-export function chooseMembers(settings: Settings): [Member, ...Member[]] {
-  let logger = member(settings.logger ?? 'default', settings);
-  const listeners = settings.listeners.map((choice) => member(choice, settings));
+export function chooseAll(settings: Settings): [Chosen, ...Chosen[]] {
+  let logger = chosen(settings.logger ?? 'default', settings);
+  const listeners = settings.listeners.map((choice) => chosen(choice, settings));
   // Ant's -silent replaces any logger. Here it does not cancel a mail or a document that was asked for.
-  if (settings.silent && logger.builtIn?.writes === 'text') {
-    if (logger.builtIn.name === 'mail') listeners.unshift(logger);
-    logger = member('silent', settings);
+  if (settings.silent && logger.needs.writes === 'text') {
+    if (logger.needs.sends) listeners.unshift(logger);
+    logger = chosen('silent', settings);
   }
-  const identity = ({ builtIn, choice }: Member): unknown => builtIn?.name ?? choice;
+  const identity = ({ builtIn, choice }: Chosen): unknown => builtIn?.name ?? choice;
   // The logger may come again as a listener where that gives a second copy in another place, but never a second mail.
-  const { name, writes } = logger.builtIn ?? {};
-  const mayRepeat = writes === 'document' || (writes === 'text' && name !== 'mail' && settings.logFile !== undefined);
+  const { writes, sends } = logger.needs;
+  const mayRepeat = writes === 'document' || (writes === 'text' && !sends && settings.logFile !== undefined);
   const seen = new Set(mayRepeat ? [] : [identity(logger)]);
   return [logger, ...listeners.filter((each) => !seen.has(identity(each)) && seen.add(identity(each)))];
+}
+
+/** Whether the console is all that a run writes to, so that nothing is left to do when it ends. */
+export function isConsoleOnly(settings: Settings): boolean {
+  const [logger, ...listeners] = chooseAll(settings);
+  const { writes, sends, isGrouped, keepsHostOutput } = logger.needs;
+  const holdsBack = (settings.grouped || isGrouped) && !settings.silent;
+  return (
+    listeners.length === 0 && !settings.logFile && (keepsHostOutput || (writes === 'text' && !sends && !holdsBack))
+  );
 }

@@ -1,6 +1,6 @@
 // The small layers that stand between the dispatcher and a listener.
 import { declaredSecret } from '../events/ci-commands';
-import type { BuildEvent, EventHandler, Output } from '../events/events';
+import type { BuildEvent, EventHandler, Output, Task } from '../events/events';
 import { isShown, type Priority } from '../events/priority';
 
 export interface Streams {
@@ -32,10 +32,25 @@ export function commandsAlsoToConsole(next: EventHandler, console: Streams): Eve
   };
 }
 
-/** Keeps a command that hides a secret from being held back, while another task prints that secret. */
+/**
+ * Keeps a command that hides a secret from being held back, while another task prints that secret. After its task's
+ * `::stop-commands::` it is no command, and taking it out of there would make it one.
+ */
 export function masksFirst(next: EventHandler, console: Streams): EventHandler {
-  return (name, event) =>
-    event.isCommand && declaredSecret(event.message ?? '') !== undefined ? printRaw(event, console) : next(name, event);
+  const resumeLines = new Map<Task | undefined, string>();
+  return (name, event) => {
+    if (name === 'buildFinished') resumeLines.clear();
+    if (event.message === undefined || (!event.isCommand && resumeLines.size === 0)) return next(name, event);
+    const line = event.message.trim();
+    if (resumeLines.has(event.task)) {
+      if (resumeLines.get(event.task) === line) resumeLines.delete(event.task);
+    } else if (/^::stop-commands::/i.test(line)) {
+      resumeLines.set(event.task, `${line.slice('::stop-commands'.length)}::`);
+    } else if (event.isCommand && declaredSecret(line) !== undefined) {
+      return printRaw(event, console);
+    }
+    next(name, event);
+  };
 }
 
 /** For a text logger that runs as a listener: the logger has passed the commands on, and once is enough. */

@@ -1,207 +1,129 @@
+import { flushBatch } from '../events/batch';
 import { isCiCommand } from '../events/ci-commands';
-import { Dispatcher, Guard } from '../events/dispatcher';
-import { type BuildLogger, type EventHandler, notify, type Output, type Project } from '../events/events';
+import { Dispatcher } from '../events/dispatcher';
+import type { BuildEvent, EventHandler, EventName, Output, Project } from '../events/events';
 import { isShown, type Priority } from '../events/priority';
-import { messageOf, UsageError } from '../events/errors';
-import type { Secrets } from '../events/secrets';
-import type { LoggerContext } from '../loggers/context';
-import type { LiveFile } from '../loggers/files/live-file';
-import type { Folding } from '../loggers/grouper';
-import {
-  commandsAlsoToConsole,
-  commandsToConsole,
-  masksFirst,
-  type Streams,
-  upToLevel,
-  withoutCommands,
-} from './layers';
-import { chooseMembers, type Member } from './chosen';
-import { type BuiltIn, createBuiltIn, findBuiltIn } from './built-ins';
-import { type ProjectFacts, projectProperties } from '../options/project-properties';
+import type { Standing } from '../events/standing';
+import type { ProjectFacts } from '../options/project-properties';
 import type { Settings } from '../options/settings';
+import { isConsoleOnly } from './chosen';
+import { createLineup, type Lineup } from './lineup';
+import type { Member } from './member';
+import type { Surroundings, Witness } from './surroundings';
+import type { WaitingRoom } from './waiting-room';
 
-/** What the loggers need from the process that they run in. */
-export interface Host {
-  readonly stdout: Output;
-  readonly stderr: Output;
-  readonly secrets: Secrets;
-  warn(text: string): void;
-  /** Runs code whose own output is to go straight to the console, and not to the listeners. */
-  uncaptured<T>(action: () => T): T;
-}
-
-/** The logger and the listeners of a run, made from its settings and wired to their streams. */
+/** Hands a run's events to its logger and listeners. */
 export class Logging {
+  readonly lineup: Lineup;
   readonly project: Project;
   readonly level: Priority;
   /** The host's own console output stays as it is. */
   readonly keepsHostOutput: boolean;
   /** The log file, if that output is to go there. */
   readonly hostOutputFile?: Output;
-  /** A document is written to standard output, so all other text must go to standard error. */
-  readonly reservesStdout: boolean;
-  private readonly announces: boolean;
-  private readonly dispatcher = new Dispatcher();
-  private readonly context: LoggerContext;
-  private readonly logFile?: LiveFile;
+  /** Nothing is left to do when the run ends. */
+  readonly isConsoleOnly: boolean;
+  witness?: Witness;
+  private readonly logger = new Dispatcher();
+  private readonly onConsole = new Dispatcher();
+  private readonly others = new Dispatcher();
+  private readonly grouped: Member[];
+  private waitingRoom?: WaitingRoom;
+  private standing?: Standing;
+  private retract?: () => void;
+  private timer?: { readonly due: number; readonly cancel?: () => void };
 
   /** Throws a UsageError if the run should not start. */
   constructor(
-    private readonly settings: Settings,
+    settings: Settings,
     facts: ProjectFacts,
-    private readonly host: Host,
+    private readonly surroundings: Surroundings,
   ) {
-    const { secrets } = host;
-    const warn = (text: string): void => host.warn(secrets.mask(text));
-    const access = projectProperties(settings, facts, warn);
-    secrets.add(access.properties.exact('MailLogger.password') ?? '');
+    const { project, logger, members, outlets } = (this.lineup = createLineup(settings, facts, surroundings));
+    this.project = project;
     this.level = settings.level;
-    this.project = { ...facts, properties: access.properties.toRecord() };
-
-    const [logger, ...listeners] = chooseMembers(settings);
-    const { name, writes, fileKey = '' } = logger.builtIn ?? {};
-    const isDocument = writes === 'document';
-    this.keepsHostOutput = name === 'gulp';
-    this.reservesStdout = isDocument && !settings.logFile && !access.properties.text(fileKey);
-    this.announces =
-      isShown('info', settings.level) && !settings.silent && !this.keepsHostOutput && !this.reservesStdout;
-    const out = this.reservesStdout ? host.stderr : host.stdout;
-    this.context = {
-      ...access,
-      secrets,
-      warn,
-      out,
-      err: host.stderr,
-      level: settings.level,
-      searchPath: settings.searchPath,
-    };
-
-    // Users' modules first: a mistake in a name should stop the run before any file is emptied.
-    const custom = [logger, ...listeners].map((each, index) => !each.builtIn && this.createCustom(each, index === 0));
-    if (settings.logFile) this.logFile = this.openLogFile(settings.logFile, isDocument);
-    const { logFile } = this;
-    const file = logFile && { write: (text: string) => logFile.write(secrets.mask(text)) };
-    const streams = file ? { out: file, err: file } : { out, err: host.stderr };
-    this.hostOutputFile = this.keepsHostOutput ? file : undefined;
-    const destination = settings.logFile ?? host.stdout;
-    this.addLogger(
-      logger,
-      custom[0] || this.create(logger, writes === 'elsewhere' ? streams : { destination }),
-      streams,
-    );
-    listeners.forEach((each, index) => this.addListener(each, custom[index + 1] || this.create(each, {})));
+    this.isConsoleOnly = isConsoleOnly(settings);
+    this.keepsHostOutput = logger.needs.keepsHostOutput === true;
+    this.hostOutputFile = this.keepsHostOutput ? outlets.logFile : undefined;
+    this.grouped = members.filter(({ grouper }) => grouper);
+    for (const { isOnConsole, isLogger, handle, guard } of members) {
+      (!isOnConsole ? this.others : isLogger ? this.logger : this.onConsole).add(handle, guard);
+    }
   }
 
-  readonly fire: EventHandler = (name, event) => {
-    if (event.message !== undefined) {
-      if (!isCiCommand(event.message)) return this.dispatcher.fire(name, event);
-      this.host.secrets.learnFrom(event.message);
-      return this.dispatcher.fire(name, { ...event, isCommand: true });
-    }
-    this.host.secrets.expectNew();
-    // In Ant this line is the launcher's: it is never coloured, mailed or written to the log file.
-    if (name === 'buildStarted' && this.announces) this.host.stdout.write(`Buildfile: ${event.project.buildFile}\n`);
-    this.dispatcher.fire(name, event);
-    if (name === 'buildFinished') this.logFile?.restore();
+  readonly fire: EventHandler = (name, given) => {
+    const event = given.message !== undefined && isCiCommand(given.message) ? { ...given, isCommand: true } : given;
+    if (event.isCommand) this.surroundings.secrets.learnFrom(event.message ?? '');
+    if (event.message === undefined) this.surroundings.secrets.expectNew();
+    if (this.standing !== 'tentative') this.waitingRoom?.release();
+    this.witness?.record(name, event);
+    if (name === 'buildStarted') this.announce(event);
+    if (name === 'buildFinished') this.finish(event);
+    else this.dispatch(name, event);
+    if (this.witness && event.message === undefined) this.witness.delivered();
+    if (this.grouped.length > 0) this.setTimer();
   };
 
-  close(): void {
-    this.logFile?.close();
-  }
-
-  private create({ builtIn }: Member, extra: Partial<LoggerContext>): BuildLogger {
-    return this.host.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...this.context, ...extra }));
-  }
-
-  private createCustom({ choice }: Member, isLogger: boolean): BuildLogger {
-    return this.host.uncaptured(() => modules().createCustom(choice, isLogger ? 'logger' : 'listener', this.settings));
-  }
-
-  /** A document replaces the file when the build ends, so for that the file is only tried. */
-  private openLogFile(path: string, isDocument: boolean): LiveFile | undefined {
-    const { LiveFile } = require('../loggers/files/live-file') as typeof import('../loggers/files/live-file');
+  /** Runs `log`, which fires one line of a task's output. Returns what takes the line back, if that can be done. */
+  output(line: string, standing: Standing, log: () => void): (() => void) | undefined {
+    const { outlets } = this.lineup;
+    [this.standing, this.retract, outlets.shown] = [standing, undefined, standing === 'drawn' ? line : undefined];
     try {
-      const file = new LiveFile(path, { append: isDocument, warn: this.context.warn, fallback: this.host.stdout });
-      if (!isDocument) return file;
-      file.close();
-      return undefined;
-    } catch (error) {
-      throw new UsageError(
-        `Cannot write the log file ${path}: ${messageOf(error)}. Name a file in a folder that you can write to.`,
-      );
+      log();
+      return this.retract;
+    } finally {
+      this.standing = outlets.shown = undefined;
     }
   }
 
-  private addLogger(chosen: Member, logger: BuildLogger, streams: Streams): void {
-    const { context, settings } = this;
-    this.add(chosen, logger, streams, (deliver, group) => {
-      if (isText(logger)) {
-        const keepsCommands = this.logFile !== undefined || chosen.builtIn?.name === 'mail';
-        const grouped = group((keepsCommands ? commandsAlsoToConsole : commandsToConsole)(deliver, context));
-        return upToLevel(masksFirst(grouped, context), settings.level, 'passed');
-      }
-      if (!chosen.builtIn) return upToLevel(group(deliver), settings.level);
-      // A JSON log is for reading later at any level.
-      const filtered = chosen.builtIn.name === 'json' ? deliver : upToLevel(deliver, settings.level);
-      return this.keepsHostOutput && !this.hostOutputFile ? filtered : commandsAlsoToConsole(filtered, context);
+  /** Lets the loggers that hold lines back know that this time has come. */
+  tick(time: number): void {
+    for (const { grouper, guard } of this.grouped) guard.run(() => grouper?.advance(time));
+    this.witness?.ticked(time);
+    this.setTimer();
+  }
+
+  close(): void {
+    this.timer?.cancel?.();
+    this.lineup.outlets.close();
+  }
+
+  private dispatch(name: EventName, event: BuildEvent): void {
+    const { standing } = this;
+    if (!standing || !this.lineup.passesOutput) this.logger.fire(name, event);
+    this.onConsole.fire(name, event);
+    if (standing !== 'tentative' || event.isCommand) return this.others.fire(name, event);
+    const { WaitingRoom } = require('./waiting-room') as typeof import('./waiting-room');
+    this.waitingRoom ??= new WaitingRoom((each) => this.others.fire('messageLogged', each), this.surroundings);
+    this.retract = this.waitingRoom.add(event);
+  }
+
+  /** In Ant this line is the launcher's: it is never coloured, mailed or written to the log file. */
+  private announce({ project }: BuildEvent): void {
+    const { settings, outlets } = this.lineup;
+    if (!isShown('info', this.level) || settings.silent || this.keepsHostOutput || outlets.reservesStdout) return;
+    outlets.console.out.write(`Buildfile: ${project.buildFile}\n`);
+  }
+
+  private finish(event: BuildEvent): void {
+    for (const { key, chosen, handle, guard } of this.lineup.members) {
+      // A mail that may have gone counts as sent.
+      if (chosen.needs.sends) this.witness?.finished(key);
+      guard.run(() => handle('buildFinished', event));
+      flushBatch();
+      this.witness?.finished(key);
+    }
+    this.lineup.outlets.logFile?.buildFinished();
+  }
+
+  private setTimer(): void {
+    const due = this.grouped.reduce((soonest, { grouper }) => Math.min(soonest, grouper?.due ?? Infinity), Infinity);
+    if (due >= (this.timer?.due ?? Infinity)) return;
+    this.timer?.cancel?.();
+    const cancel = this.surroundings.later?.(Math.max(1, due - Date.now()), () => {
+      this.timer = undefined;
+      this.tick(Date.now());
     });
+    this.timer = { due, cancel };
   }
-
-  private addListener(chosen: Member, listener: BuildLogger): void {
-    if (!isText(listener)) return this.add(chosen, listener, undefined, (deliver) => deliver);
-    const isMail = chosen.builtIn?.name === 'mail';
-    const nowhere = { write() {} };
-    this.add(chosen, listener, isMail ? { out: nowhere, err: nowhere } : this.context, (deliver, group) =>
-      upToLevel(isMail ? group(deliver) : withoutCommands(group(deliver)), this.settings.level),
-    );
-  }
-
-  private add(
-    { choice, builtIn }: Member,
-    listener: BuildLogger,
-    streams: Streams | undefined,
-    wrap: (deliver: EventHandler, group: (next: EventHandler) => EventHandler) => EventHandler,
-  ): void {
-    const { host, settings } = this;
-    const { warn } = this.context;
-    const guard = new Guard(builtIn?.className ?? modules().nameOf(choice), warn);
-    // Other people's code may print, and may write on the event. So may a project's own log4js appenders.
-    const isForeign = !builtIn || builtIn.name === 'log4j';
-    const deliver: EventHandler = isForeign
-      ? (name, event) => guard.run(() => host.uncaptured(() => notify(listener, name, { ...event })))
-      : (name, event) => notify(listener, name, event);
-    const group = (next: EventHandler): EventHandler => {
-      if (!settings.grouped && !builtIn?.isGrouped) return next;
-      const { Grouper } = require('../loggers/grouper') as typeof import('../loggers/grouper');
-      return new Grouper(next, { folding: builtIn ? (listener as Folding) : {}, warn, guard }).handle;
-    };
-    if (streams) {
-      guard.run(() =>
-        host.uncaptured(() => {
-          listener.setMessageOutputLevel?.(settings.level);
-          listener.setOutputPrintStream?.(streams.out);
-          listener.setErrorPrintStream?.(streams.err);
-          listener.setEmacsMode?.(settings.emacs || settings.silent);
-        }),
-      );
-    }
-    this.dispatcher.add(wrap(deliver, group), guard);
-  }
-}
-
-/** By its shape, since the user's class may extend the DefaultLogger of another copy of this package. */
-function isText(logger: BuildLogger): boolean {
-  return 'printMessage' in logger;
-}
-
-function modules(): typeof import('./user-modules') {
-  return require('./user-modules') as typeof import('./user-modules');
-}
-
-/** Loads the ES modules among the chosen. Returns no promise if the build need not wait for any. */
-export function importChosen(settings: Settings): Promise<unknown> | undefined {
-  const hasModules = [settings.logger, ...settings.listeners].some(
-    (each) => typeof each === 'string' && !findBuiltIn(each),
-  );
-  return hasModules ? modules().importModules(settings) : undefined;
 }

@@ -24,7 +24,8 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     );
     const app = project(ENDED + tasks.join('\n'), { major, files });
     const names = Object.keys(kinds);
-    expect((await app.gulp([...names, ...RECORD])).status).toBe(0);
+    const { status, all } = await app.gulp([...names, ...RECORD]);
+    expect(status, all).toBe(0);
     expect(messages(app.events()).sort()).toEqual(
       names.flatMap((name) => [`${name} info ${name}`, `${name} warn ${name}!`]).sort(),
     );
@@ -64,7 +65,7 @@ test("a synchronous child's output has no size limit, and its result is as it wa
   const app = project(
     `exports.t = async () => { const { status, stdout, error } = cp.spawnSync('seq', ['300000'], { stdio: 'inherit' }); console.log(status, stdout, error, execSync('echo piped').toString()); };`,
   );
-  const { stdout } = await app.gulp(['t', '--silent']);
+  const { stdout } = await app.gulp(['t', '--silent', ...RECORD]);
   expect(stdout).toBe(
     `${Array.from({ length: 300000 }, (_, index) => `${index + 1}\n`).join('')}0 null undefined piped\n\n`,
   );
@@ -111,11 +112,37 @@ test('a command that does not exist fails as under plain gulp', async () => {
   expect([status, stderr]).toEqual([1, expect.stringContaining('BUILD FAILED\nError: spawn no-such-command ENOENT')]);
 });
 
-test('a synchronous child is not held up, and its last lines arrive, when its output cannot be stored', async () => {
+test('a synchronous child is not held up, and its last lines arrive, when no file can grow', async () => {
   const app = project(
     `exports.t = async () => console.log('status', cp.spawnSync('seq', ['200000'], { stdio: 'inherit' }).status);`,
   );
-  const { all } = await app.shell('ulimit -f 100; $NODE $GULP t --silent');
+  const { all } = await app.shell('ulimit -f 100; $NODE $GULP t --emacs');
   expect(all).toContain('status 0');
   expect(all).toContain('\n199999\n200000\n');
+});
+
+test.each(['', '> out.txt 2>&1'])(
+  'a child that serves several tasks writes for the one that last sent it work %s',
+  async (redirect) => {
+    const app = project(
+      `exports.t = series(function server() { return require('esbuild').transform('var a = 1'); },
+      function client() { return require('esbuild').build({ entryPoints: ['client.js'], write: false }); });`,
+      { packages: ['esbuild'], files: { 'client.js': 'var b = ;' } },
+    );
+    await app.shell(`$NODE $GULP t ${RECORD.join(' ')} ${redirect}`);
+    expect(messages(app.events()).filter((line) => line.includes('[ERROR]'))).toEqual([
+      'client warn ✘ [ERROR] Unexpected ";"',
+    ]);
+  },
+);
+
+test("with a file for output, a daemon's later lines arrive, and so do those after a script has emptied it", async () => {
+  const app = project(
+    `exports.t = async () => void execSync('echo one >&2; while [ ! -s out.txt ] || ! grep -q one out.txt; do sleep 0.02; done; echo second > /dev/stderr; (while [ ! -e go ]; do sleep 0.05; done; echo late) &', { stdio: 'inherit' });`,
+  );
+  await app.shell('$NODE $GULP t >> out.txt 2>&1');
+  app.write('go', '');
+  await expect
+    .poll(() => app.read('out.txt'), { timeout: 30_000 })
+    .toMatch(/\[t\] one\n.*\[t\] second\n\nBUILD SUCCESSFUL\n.*\nlate\n$/);
 });

@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { OutputDecoder } from '../../lib/capture/decoder';
 import { LineSplitter } from '../../lib/capture/lines';
 import { SEEDED } from '../support/random';
 
 function split(writes: (string | Buffer)[], longest?: number) {
   const lines = [];
   const splitter = new LineSplitter((line) => lines.push(line), longest);
-  for (const data of writes) splitter.write(data, 'info');
+  const decoder = new OutputDecoder();
+  for (const data of writes) splitter.write(typeof data === 'string' ? data : decoder.write(data), 'info');
   splitter.flush();
   return lines;
 }
@@ -17,7 +19,7 @@ function cut(text: string, places: number[]) {
   return ends.slice(1).map((end, index) => bytes.subarray(ends[index], end));
 }
 
-const line = fc.string({ unit: fc.constantFrom('a', ' ', 'é', '日', '😀', '\t', '\0') });
+const line = fc.string({ unit: fc.constantFrom('a', ' ', 'é', '日', '😀', '\t') });
 
 test('lines come back whole, wherever the bytes are cut and whichever line end they have', () => {
   fc.assert(
@@ -51,3 +53,34 @@ test.each([
 ])('a line that redraws itself is logged as it last stood: %j', (writes, expected) =>
   expect(split(writes)).toEqual(expected),
 );
+
+test.each(['utf16le', 'utf16be'])(
+  '%s comes back whole, with or without its mark, wherever it is cut later on',
+  (order) => {
+    fc.assert(
+      fc.property(fc.array(line), fc.boolean(), fc.array(fc.nat()), (rest, isMarked, places) => {
+        const lines = ['first', ...rest];
+        const bytes = Buffer.from(`${isMarked ? '\ufeff' : ''}${lines.join('\r\n')}\r\n`, 'utf16le');
+        if (order === 'utf16be') bytes.swap16();
+        const ends = [
+          0,
+          ...places.map((place) => 4 + 2 * (place % (bytes.length / 2 - 1))).sort((a, b) => a - b),
+          bytes.length,
+        ];
+        expect(split(ends.slice(1).map((end, index) => bytes.subarray(ends[index], end)))).toEqual(lines);
+      }),
+      SEEDED,
+    );
+  },
+);
+
+test('one writer may change its encoding from line to line', () => {
+  const parts = [
+    Buffer.from('wide\r\n', 'utf16le'),
+    Buffer.from('narrow\n'),
+    Buffer.from('caf\xe9\n', 'latin1'),
+    Buffer.from('a\0names\0 é\n'),
+  ];
+  const expected = ['wide', 'narrow', 'café', 'a\0names\0 é'];
+  expect([split(parts), split([Buffer.concat(parts)])]).toEqual([expected, expected]);
+});

@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { MAJORS, messages, occurrences, project, RECORD } from '../support/project';
 import { parseXml } from '../support/xml';
@@ -68,30 +67,20 @@ test('a bundle stays on one line, and an endless line is split without loss', as
   const app = project(
     `exports.default = async () => { console.log('x'.repeat(5e6)); for (let i = 0; i < 200; i++) process.stdout.write('y'.repeat(1e5)); };`,
   );
-  const lengths = (await app.gulp(['--silent'])).stdout.split('\n').map((line) => line.length);
+  const lengths = (await app.gulp(['--logger', 'silent', '--emacs'])).stdout
+    .split('\n')
+    .slice(1)
+    .map((line) => line.length);
   expect(lengths).toEqual([5e6, 2 ** 23, 2 ** 23, 2e7 - 2 ** 24, 0]);
-});
-
-const hasScript = spawnSync('script', ['--version']).stdout?.includes('util-linux');
-
-test.skipIf(!hasScript)('a prompt without a line end appears on a terminal', async () => {
-  const app = project(`exports.ask = async () => {
-    const lines = require('readline/promises').createInterface({ input: process.stdin, output: process.stdout });
-    const name = await lines.question('Your name? '); lines.close(); console.log('Hello', name);
-  };`);
-  const running = app.startCommand('script', ['-qec', '$NODE $GULP ask --listener ./recorder.js', '/dev/null']);
-  await running.printed('Your name? ');
-  running.child.stdin.write('Ada\r');
-  expect((await running.done).stdout).toContain('      [ask] Hello Ada\r\n');
-  expect(messages(app.events())).toEqual(['ask info Your name? Ada', 'ask info Hello Ada']);
 });
 
 test('log and gulplog split their text into lines as the console does', async () => {
   const app = project(`exports.t = async () => {
     for (const say of [console.log, log.info, require('gulplog').info]) { say('10%\\r100%\\r\\n\\nnext'); say(''); say('x'.repeat(2 ** 23 + 5)); }
   };`);
-  const lines = (await app.gulp(['t', '--silent'])).stdout
+  const lines = (await app.gulp(['t', '--logger', 'silent', '--emacs'])).stdout
     .split('\n')
+    .slice(1)
     .map((line) => (line.length > 9 ? line.length : line));
   expect(lines).toEqual([
     ...Array(3)
@@ -99,4 +88,37 @@ test('log and gulplog split their text into lines as the console does', async ()
       .flat(),
     '',
   ]);
+});
+
+test('what is written to the descriptors 1 and 2 through fs is a message, and the calls answer as ever', async () => {
+  const app = project(
+    `exports.t = async () => {
+      const { writeSync } = await import('node:fs');
+      require('pino')({ base: null, timestamp: false }).info('from pino');
+      const answers = [writeSync(1, 'é\\n'), fs.writeSync(2, Buffer.from('..part\\n..'), 2, 5), fs.writevSync(1, [Buffer.from('v'), Buffer.from('w\\n')]),
+        await require('util').promisify(fs.write)(1, 'later\\n'), fs.appendFileSync(1, 'whole\\n')];
+      await new Promise((done) => fs.createWriteStream(null, { fd: 2, autoClose: false }).end('stream\\n', done));
+      fs.writeFileSync('answers', JSON.stringify(answers));
+    };`,
+    { packages: ['pino'] },
+  );
+  await app.gulp(['t'], { env: { PLAIN: '1' } });
+  const plain = app.read('answers');
+  const lines = parseXml((await app.gulp(['t', '--logger', 'xml'])).stdout).all('task')[0].children;
+  expect(lines.map(({ attributes, text }) => `${attributes.priority} ${text}`)).toEqual([
+    'info {"level":30,"msg":"from pino"}',
+    ...['info é', 'warn part', 'info vw', 'info later', 'info whole', 'warn stream'],
+  ]);
+  expect(app.read('answers')).toBe(plain);
+});
+
+test('a fault in the logging is not thrown into the caller of console.log', async () => {
+  const app = project(`exports.t = async () => {
+    const { exec, test } = RegExp.prototype; RegExp.prototype.test = function (text) { if (text === 'cursed') throw new Error('a fault'); return exec.call(this, text) !== null; };
+    process.stdout.write('cursed\\n'); RegExp.prototype.test = test; console.log('after'); };`);
+  expect(await app.gulp(['t'])).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/\ncursed\n.*\[t\] after/),
+    stderr: expect.stringContaining('printed as it is: a fault'),
+  });
 });

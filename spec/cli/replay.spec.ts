@@ -49,7 +49,8 @@ test('a run that was killed outright still yields its reports', async () => {
   const app = project(
     `exports.default = series(async function done() {}, function doomed() { console.log('last words'); process.kill(process.pid, 'SIGKILL'); });`,
   );
-  await app.gulp(['--listener', 'json']);
+  // With no temporary folder there is no keeper, as when the whole container has gone.
+  await app.gulp(['--listener', 'json'], { env: { TMPDIR: '/no/such/folder' } });
   const { status, stderr } = await app.gulpAnt(['--replay=log.jsonl', '--listener', 'xml', ...RECORD]);
   expect([status, stderr]).toEqual([1, expect.stringContaining('BUILD FAILED\nThe build was interrupted')]);
   expect(verdicts(app.events())).toEqual({ done: 'passed', doomed: 'aborted' });

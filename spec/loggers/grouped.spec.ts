@@ -16,7 +16,7 @@ test("whatever the order of events, each task's lines come out once, in order an
       const { handle } = new Grouper((name, event) => seen.push({ name, ...event }), {
         folding: {},
         warn: expect.unreachable,
-        guard: { run() {} },
+        announces: false,
       });
       const running = new Map();
       let time = 0;
@@ -74,3 +74,63 @@ test.each([
     occurrences(stderr, 'BUILD FAILED'),
   ]).toEqual([30000, 1, 1]);
 });
+
+test.each(['github', 'gitlab', 'azure', 'ci'])('--logger %s names the tasks that hang', async (logger) => {
+  const app = project(
+    `exports.default = parallel(async function one() { await forever(); }, async function two() { console.log('held'); await forever(); });`,
+  );
+  const running = app.start(['--logger', logger]);
+  await running.printed('Task "two" is running.');
+  expect(running.seen.stdout).toMatch(/default:\nTask "one" is running.\nTask "two" is running.\n$/);
+});
+
+test('a task that hangs in a synchronous child is named too', async () => {
+  const app = project(
+    `exports.default = series(async function one() { execSync('while [ ! -e go ]; do sleep 0.05; done', { stdio: 'inherit' }); });`,
+  );
+  const running = app.start(['--logger', 'github']);
+  await running.printed('Task "one" is running.');
+  app.write('go', '');
+  expect((await running.done).status).toBe(0);
+});
+
+test.each([
+  ['ci', 31],
+  ['gitlab', 31],
+  ['github', 61],
+])(
+  '--logger %s releases the lines of parallel tasks that have run for %i seconds, and those of finished ones',
+  async (logger, seconds) => {
+    const at = (second, event, fields) => JSON.stringify({ event, time: 1e12 + second * 1000, ...fields });
+    const say = (second, task, message) => at(second, 'messageLogged', { task, priority: 'info', message });
+    const log = [
+      '{"format":"gulp-ant-loggers","version":1}',
+      at(0, 'buildStarted', { project: { name: 'app', buildFile: '/app/gulpfile.js', baseDir: '/app' } }),
+      ...[at(0, 'taskStarted', { task: 1, name: 'a' }), say(0, 1, 'a1')],
+      ...[at(0, 'taskStarted', { task: 2, name: 'b' }), at(0, 'taskStarted', { task: 3, name: 'c' })],
+      ...[say(0, 2, 'b1'), say(0, 3, 'c1'), at(1, 'taskFinished', { task: 3 })],
+      ...[
+        say(3, undefined, 'early'),
+        say(seconds + 1, undefined, 'late'),
+        say(seconds + 2, 2, 'b2'),
+        say(seconds + 3, 1, 'a2'),
+      ],
+      say(seconds + 9, undefined, 'later'),
+    ];
+    const { stdout } = await project('', { files: { 'log.jsonl': `${log.join('\n')}\n` } }).gulpAnt([
+      '--replay',
+      'log.jsonl',
+      '--logger',
+      logger,
+    ]);
+    const order = stdout.match(/\b(?:[abc]\d|early|later?)$/gm);
+    expect(order.slice(0, 5).sort()).toEqual(['a1', 'b1', 'c1', 'early', 'late']);
+    expect([order[4], order.slice(5).sort(), order[7], order.indexOf('b1') > order.indexOf('early')]).toEqual([
+      'late',
+      ['a2', 'b2', 'later'],
+      'later',
+      true,
+    ]);
+    expect(occurrences(stdout, 'section_start')).toBe(occurrences(stdout, 'section_end'));
+  },
+);

@@ -1,7 +1,17 @@
+import { resolve } from 'node:path';
 import { patch, type Undo, undoAll } from '../../capture/patch';
 import type { Watcher } from '../../core/long-lived';
 import { scope } from '../../core/scope';
+import { isOwnFile } from '../../loggers/files/own-files';
 import { loadedModules } from './loaded-modules';
+
+const CHANGES = ['add', 'change', 'unlink', 'addDir', 'unlinkDir'];
+
+/** A report that triggered a rebuild would be written again by that, for ever. */
+function isAboutOwnFile({ options }: Watcher, event: readonly unknown[]): boolean {
+  const [kind, path] = event[0] === 'all' ? event.slice(1) : event;
+  return CHANGES.includes(kind as string) && typeof path === 'string' && isOwnFile(resolve(options?.cwd ?? '', path));
+}
 
 /** Reports each watcher. `gulp.watch` itself cannot be patched: gulpfiles take it from gulp before our line. */
 export function followWatchers(started: (watcher: Watcher) => void): Undo {
@@ -20,8 +30,8 @@ export function followWatchers(started: (watcher: Watcher) => void): Undo {
                 watcher,
                 'emit',
                 (emit) =>
-                  (...event) =>
-                    scope.run('watcher', () => emit.apply(watcher, event)),
+                  (...event: unknown[]) =>
+                    isAboutOwnFile(watcher, event) || scope.run('watcher', () => emit.apply(watcher, event)),
               );
               started(watcher);
               return watcher;

@@ -2,6 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs
 import { BatchedOutput } from '../../events/batch';
 import type { Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
+import { noteOwnFile } from './own-files';
 import { isSpecial, makeFolderFor } from './report-file';
 
 export interface LiveFileOptions {
@@ -13,6 +14,7 @@ export interface LiveFileOptions {
 
 function open(path: string, append: boolean): number {
   makeFolderFor(path);
+  noteOwnFile(path);
   return openSync(path, isSpecial(path) ? 'a' : append ? 'a+' : 'w+');
 }
 

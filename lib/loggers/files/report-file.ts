@@ -14,6 +14,7 @@ import { basename, dirname, join } from 'node:path';
 import type { Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
 import type { LoggerContext } from '../context';
+import { noteOwnFile } from './own-files';
 
 /** Whether a path is a device, a pipe or one of the process's streams, which can be written to but not replaced. */
 export function isSpecial(path: string): boolean {
@@ -25,6 +26,7 @@ export function makeFolderFor(path: string): void {
   const folder = dirname(path);
   if (existsSync(folder)) return;
   makeFolderFor(folder);
+  noteOwnFile(folder);
   mkdirSync(folder);
 }
 
@@ -55,6 +57,7 @@ export function replaceFile(path: string, chunks: Iterable<string>): void {
   const old = statSync(path, { throwIfNoEntry: false });
   const target = old ? realpathSync(path) : path;
   const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
+  [path, target, temporary].forEach(noteOwnFile);
   try {
     fill(temporary, 'w', chunks, old?.mode);
     renameSync(temporary, target);

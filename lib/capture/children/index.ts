@@ -1,0 +1,25 @@
+import { type Undo, undoAll } from '../patch';
+import { openReaders, sweepFiles } from '../pipes';
+import type { Sink } from '../sink';
+import { captureChildren as captureAsyncChildren } from './async';
+import { closeSpareChannels } from './channels';
+import { provideRelay, releaseRelay } from './outliving';
+import { captureSyncChildren } from './sync';
+
+export function captureChildren(sink: Sink): Undo {
+  return undoAll([
+    captureAsyncChildren(sink),
+    captureSyncChildren(sink),
+    () => closeSpareChannels().forEach(releaseRelay),
+  ]);
+}
+
+/** For the end of the process: leaves a relay for each child that lives on, and none for the others. */
+export function letChildrenGo(sink: Sink): void {
+  sweepFiles(0);
+  closeSpareChannels().forEach(releaseRelay);
+  provideRelay(
+    openReaders().map(({ channel }) => channel),
+    sink,
+  );
+}

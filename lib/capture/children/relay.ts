@@ -1,0 +1,46 @@
+// The program that passes on what children print after the build's process has gone.
+// Its arguments are the build's process id, then `kind:target` for each of its descriptors from 3 up.
+import { closeSync, readSync } from 'node:fs';
+import { codeOf } from '../../events/errors';
+import { whenAbandoned } from '../standby';
+import { writeAll } from '../terminal';
+import { sleep } from '../timers';
+import { stillWritten } from './holders';
+
+const LONGEST_PAUSE_MS = 100;
+// Where the system does not tell whether a file still has a writer.
+const PATIENCE_MS = 5 * 60_000;
+
+const [ancestor, ...routes] = process.argv.slice(2);
+const open = new Set(
+  routes.map((route, index) => ({ fd: index + 3, isFile: route.startsWith('file'), target: Number(route.at(-1)) })),
+);
+const buffer = Buffer.allocUnsafe(64 * 1024);
+
+/** The number of bytes that were copied, or nothing at the end. */
+function copy(fd: number, target: number): number | undefined {
+  try {
+    const length = readSync(fd, buffer);
+    if (length > 0) writeAll(target, buffer.subarray(0, length));
+    return length || undefined;
+  } catch (error) {
+    return codeOf(error) === 'EAGAIN' ? 0 : undefined;
+  }
+}
+
+function relay(): void {
+  for (let pause = 0, quietSince = Date.now(); open.size > 0; sleep(pause)) {
+    const files = [...open].filter(({ isFile }) => isFile).map(({ fd }) => fd);
+    const isAsked = files.length > 0 && pause > 0;
+    const written =
+      (isAsked && stillWritten(files, Number(ancestor))) || (Date.now() - quietSince < PATIENCE_MS ? files : []);
+    pause = Math.min(pause * 2 + 1, LONGEST_PAUSE_MS);
+    for (const route of open) {
+      const length = copy(route.fd, route.target);
+      if (length) [pause, quietSince] = [0, Date.now()];
+      else if (length === undefined && !written.includes(route.fd) && open.delete(route)) closeSync(route.fd);
+    }
+  }
+}
+
+whenAbandoned(relay);

@@ -1,0 +1,61 @@
+// No JavaScript runs on a thread while it waits for a synchronous child. So another thread waits, and ours reads.
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+
+const [BUSY, FREE] = [0, 1];
+const START_PATIENCE_MS = 10_000;
+
+/** What Node's native `spawn` reads. The rest of the user's options may hold things that cannot be copied. */
+const FIELDS =
+  'file args cwd envPairs uid gid detached windowsHide windowsVerbatimArguments timeout maxBuffer killSignal stdio';
+
+const PROGRAM = `
+const { port, state } = require('node:worker_threads').workerData;
+const binding = process.binding('spawn_sync');
+const done = () => (Atomics.store(state, 0, ${FREE}), Atomics.notify(state, 0));
+port.on('message', (options) => {
+  try {
+    port.postMessage({ result: binding.spawn(options) });
+  } catch (thrown) {
+    port.postMessage({ thrown });
+  }
+  done();
+});
+done();`;
+
+interface Result {
+  output?: (Uint8Array | null)[] | null;
+}
+
+export class SyncThread {
+  private readonly state = new Int32Array(new SharedArrayBuffer(4));
+  private readonly port: MessagePort;
+
+  /** Throws if no thread can be had. */
+  constructor() {
+    const { port1, port2 } = new MessageChannel();
+    this.port = port1;
+    const workerData = { port: port2, state: this.state };
+    const apart = { execArgv: [], env: {}, stdout: true, stderr: true };
+    new Worker(PROGRAM, { eval: true, workerData, transferList: [port2], ...apart }).on('error', () => {}).unref();
+    if (!this.wait(START_PATIENCE_MS)) throw new Error('a worker thread did not start');
+  }
+
+  start(options: Readonly<Record<string, unknown>>): void {
+    Atomics.store(this.state, 0, BUSY);
+    this.port.postMessage(Object.fromEntries(FIELDS.split(' ').map((field) => [field, options[field]])));
+  }
+
+  /** Returns whether the child has ended. */
+  wait(milliseconds: number): boolean {
+    Atomics.wait(this.state, 0, BUSY, milliseconds);
+    return Atomics.load(this.state, 0) === FREE;
+  }
+
+  /** What the native `spawn` would have returned on this thread. */
+  result(): Result {
+    const { result, thrown } = receiveMessageOnPort(this.port)?.message as { result?: Result; thrown?: unknown };
+    if (!result) throw thrown;
+    const output = result.output?.map((bytes) => bytes && Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    return output ? { ...result, output } : result;
+  }
+}

@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+import { unmocked } from './mocks';
+import { patch, type Undo, undoAll } from './patch';
+import { defaultPriority, type Sink } from './sink';
+
+/** The bytes that a call would write, from its arguments after the descriptor; nothing for a call that Node refuses. */
+type Reading = (args: unknown[]) => Buffer | undefined;
+
+const bytesOf = (view: ArrayBufferView): Buffer => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+
+function whole(data: unknown, encoding: unknown): Buffer | undefined {
+  if (typeof data !== 'string') return ArrayBuffer.isView(data) ? bytesOf(data) : undefined;
+  return Buffer.from(data, typeof encoding === 'string' && Buffer.isEncoding(encoding) ? encoding : 'utf8');
+}
+
+const ofWrite: Reading = ([data, second, third]) => {
+  if (!ArrayBuffer.isView(data)) return whole(data, third);
+  const range = (typeof second === 'object' && second ? second : { offset: second, length: third }) as Record<
+    string,
+    unknown
+  >;
+  const start = typeof range.offset === 'number' ? range.offset : 0;
+  const end = typeof range.length === 'number' ? start + range.length : data.byteLength;
+  return start >= 0 && start <= end && end <= data.byteLength ? bytesOf(data).subarray(start, end) : undefined;
+};
+
+const ofWritev: Reading = ([views]) =>
+  Array.isArray(views) && views.every(ArrayBuffer.isView) ? Buffer.concat(views.map(bytesOf)) : undefined;
+
+const ofWriteFile: Reading = ([data, options]) => whole(data, (options as { encoding?: unknown })?.encoding ?? options);
+
+/** Captures what is written to the descriptors 1 and 2 through `fs`, as pino does. */
+export function captureDescriptors(sink: Sink): Undo {
+  const capture = (name: string, read: Reading): Undo =>
+    patch(
+      fs,
+      name,
+      (original) =>
+        function (...args: unknown[]) {
+          const [fd, given] = args;
+          const callback = name.endsWith('Sync') ? undefined : args.at(-1);
+          const data =
+            (fd === 1 || fd === 2) && (name.endsWith('Sync') || typeof callback === 'function') && read(args.slice(1));
+          if (!data) return original.apply(this, args);
+          const stream = fd === 1 ? 'stdout' : 'stderr';
+          sink.write({ stream, priority: defaultPriority(stream), data });
+          if (typeof callback === 'function') unmocked(() => setImmediate(() => callback(null, data.length, given)));
+          return callback || read === ofWriteFile ? undefined : data.length;
+        },
+    );
+  const undo = undoAll([
+    ...['write', 'writeSync'].map((name) => capture(name, ofWrite)),
+    ...['writev', 'writevSync'].map((name) => capture(name, ofWritev)),
+    // For text, this one goes past `writeSync`.
+    capture('writeFileSync', ofWriteFile),
+  ]);
+  syncBuiltinESMExports();
+  return () => {
+    undo();
+    syncBuiltinESMExports();
+  };
+}

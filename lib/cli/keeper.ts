@@ -1,0 +1,93 @@
+// The program that finishes the log of a build whose process has died. Descriptor 3 is its journal, and 4 the notes.
+import { Worker } from 'node:worker_threads';
+import { LineSplitter } from '../capture/lines';
+import { whenAbandoned } from '../capture/standby';
+import { terminal, warn } from '../capture/terminal';
+import { type Note, type Plan, settingsOf, type Unfinished } from '../core/keeper-notes';
+import { batch } from '../events/batch';
+import { messageOf } from '../events/errors';
+import { Secrets } from '../events/secrets';
+import { fileLines } from '../loggers/json/file-lines';
+import { readLog } from '../loggers/json/reader';
+import { Logging } from '../wiring/logging';
+import { Death } from './death';
+
+const [JOURNAL, NOTES] = [3, 4];
+const LONGEST_LIFE_MS = 120_000;
+
+class Notes {
+  plan?: Plan;
+  delivered = 0;
+  tick = 0;
+  readonly secrets = new Secrets(process.env);
+  readonly finished = new Set<string>();
+  readonly unfinished = new Map<string, Unfinished>();
+
+  constructor() {
+    for (const line of fileLines(NOTES)) if (!line.isUnfinished) this.take(JSON.parse(line.text) as Note);
+  }
+
+  private take({ secret, finished, unfinished, ...latest }: Note): void {
+    Object.assign(this, latest);
+    if (secret) this.secrets.add(typeof secret === 'string' ? secret : new RegExp(...secret));
+    if (finished) this.finished.add(finished);
+    if (!unfinished) return;
+    const start = unfinished.isNew ? '' : (this.unfinished.get(unfinished.writer)?.text ?? '');
+    this.unfinished.set(unfinished.writer, { ...unfinished, text: start + unfinished.text });
+  }
+}
+
+function countEvents(): number {
+  let lines = 0;
+  for (const line of fileLines(JOURNAL)) if (!line.isUnfinished) lines++;
+  // One is the header.
+  return lines - 1;
+}
+
+function takeOver(): void {
+  const notes = new Notes();
+  const { plan, secrets, finished } = notes;
+  let eventsLeft = countEvents();
+  if (!plan || eventsLeft < 1) return;
+  // Everything here blocks, and a CI agent waits for it.
+  const watchdog = `setTimeout(() => process.kill(process.pid, 'SIGKILL'), ${LONGEST_LIFE_MS})`;
+  new Worker(watchdog, { eval: true }).on('error', () => {}).unref();
+
+  let [steps, isRepeating] = [0, true];
+  const takeover = { finished, isRepeating: () => isRepeating };
+  const uncaptured = <T>(action: () => T): T => action();
+  const logging = new Logging(settingsOf(plan), plan.project, { ...terminal, warn, secrets, uncaptured, takeover });
+  const death = new Death(logging.fire);
+
+  function catchUp(): void {
+    logging.tick(notes.tick);
+    isRepeating = false;
+    for (const { task, priority, text } of notes.unfinished.values()) {
+      const log = (line: string): void => void logging.output(line, 'final', () => death.message(task, line, priority));
+      const splitter = new LineSplitter(log);
+      splitter.write(text, priority);
+      splitter.flush();
+    }
+  }
+
+  batch(() =>
+    readLog(JOURNAL, 'the journal', logging.project.properties, (name, event) => {
+      if (eventsLeft === 0) catchUp();
+      if (eventsLeft-- <= 0) return death.close(name, event);
+      if (event.message === undefined && ++steps > notes.delivered && isRepeating) {
+        logging.tick(notes.tick);
+        isRepeating = false;
+      }
+      death.pass(name, event);
+    }),
+  );
+  logging.close();
+}
+
+whenAbandoned(() => {
+  try {
+    takeOver();
+  } catch (error) {
+    warn(`The build died, and its log could not be finished: ${messageOf(error)}`);
+  }
+});

@@ -1,0 +1,115 @@
+// The build's side of the keeper: a process that stands by, and finishes the log from a journal if this one dies.
+import { closeSync, ftruncateSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Undo } from '../capture/patch';
+import { type Ends, openScratchFile } from '../capture/scratch';
+import { standBy } from '../capture/standby';
+import { BatchedOutput, flushBatch } from '../events/batch';
+import { messageOf } from '../events/errors';
+import { type EventHandler, notify } from '../events/events';
+import { OWN_CODE } from '../events/own-code';
+import { Properties } from '../events/properties';
+import { Secrets } from '../events/secrets';
+import { JsonLogger } from '../loggers/json/json-logger';
+import type { Lineup } from '../wiring/lineup';
+import type { Witness } from '../wiring/surroundings';
+import { type Note, planOf, secretNote } from './keeper-notes';
+
+/** A nameless file that is emptied for each build. */
+class Sheet {
+  readonly ends: Ends = openScratchFile();
+  private length = 0;
+
+  write(text: string): void {
+    const bytes = Buffer.from(text);
+    for (let at = 0; at < bytes.length;) {
+      const written = writeSync(this.ends.writeEnd, bytes, at, bytes.length - at, this.length);
+      [at, this.length] = [at + written, this.length + written];
+    }
+  }
+
+  empty(): void {
+    ftruncateSync(this.ends.writeEnd, (this.length = 0));
+  }
+}
+
+export class Keeper implements Witness {
+  private readonly journal = new Sheet();
+  private readonly notes = new Sheet();
+  private readonly secretNotes: Note[] = [];
+  private readonly writer: JsonLogger;
+  private stop?: Undo;
+  private steps = 0;
+  private isBuilding = false;
+
+  /** Throws if there is no temporary folder to write in, or the process cannot be started. */
+  constructor(private readonly lineup: Lineup) {
+    const { context } = lineup;
+    const destination = new BatchedOutput((text) => this.attempt(() => this.journal.write(text)));
+    // The journal is unmasked, so that the keeper prints just what the build would have. Nobody else can open it.
+    this.writer = new JsonLogger({ ...context, destination, secrets: new Secrets({}), properties: new Properties('') });
+    const descriptors = [this.journal, this.notes].map(({ ends }) => ends.readEnd);
+    this.stop = standBy(join(OWN_CODE, 'cli', 'keeper.js'), [], descriptors);
+    for (const fd of descriptors) closeSync(fd);
+    if (!this.stop) throw new Error('no process could be started');
+    context.secrets.observe((secret) => {
+      if (!this.stop) return;
+      this.secretNotes.push(secretNote(secret));
+      this.note(secretNote(secret));
+    });
+  }
+
+  readonly record: EventHandler = (name, event) => {
+    if (!this.stop) return;
+    if (name === 'buildStarted') {
+      [this.isBuilding, this.steps] = [true, 0];
+      this.note({ plan: planOf(this.lineup) }, ...this.secretNotes);
+    }
+    this.lineup.context.secrets.refresh(event.message);
+    notify(this.writer, name, event);
+    if (name === 'buildFinished') this.steps = -1;
+    else if (event.message === undefined) this.steps++;
+  };
+
+  delivered(): void {
+    flushBatch();
+    if (this.steps !== -1) return this.note({ delivered: this.steps });
+    this.isBuilding = false;
+    this.attempt(() => [this.notes, this.journal].forEach((sheet) => sheet.empty()));
+  }
+
+  ticked(time: number): void {
+    flushBatch();
+    this.note({ tick: time });
+  }
+
+  finished(key: string): void {
+    this.note({ finished: key });
+  }
+
+  note(...notes: Note[]): void {
+    if (this.isBuilding)
+      this.attempt(() => this.notes.write(notes.map((each) => `${JSON.stringify(each)}\n`).join('')));
+  }
+
+  dismiss(): void {
+    if (!this.stop) return;
+    this.stop();
+    this.stop = undefined;
+    for (const { ends } of [this.journal, this.notes]) closeSync(ends.writeEnd);
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      if (this.stop) action();
+    } catch (error) {
+      this.dismiss();
+      this.lineup.context.warn(withoutKeeper(error));
+    }
+  }
+}
+
+export function withoutKeeper(error: unknown): string {
+  return `Cannot keep a journal in ${tmpdir()}, so the reports will be missing if the process is killed: ${messageOf(error)}`;
+}

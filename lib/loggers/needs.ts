@@ -1,0 +1,23 @@
+/** What a built-in logger needs of the wiring. */
+export interface Needs {
+  /** `text` is DefaultLogger's kind. A `document` is spoilt by any other text in its stream. */
+  readonly writes: 'text' | 'document' | 'elsewhere';
+  /** The property that sends a document to a file even when it is the logger. */
+  readonly fileKey?: string;
+  /** The default name of a document that is written as the build runs, and that no other build may share. */
+  readonly liveFile?: string;
+  /** Each task's lines must come together. */
+  readonly isGrouped?: boolean;
+  /** Its console output leaves the machine, so secrets are masked there too. */
+  readonly masks?: 'by itself' | 'by the wiring';
+  /** It gets every priority, even as the logger. */
+  readonly takesAllLevels?: boolean;
+  /** It sends its text away: commands for a CI service included, never twice, and without printing as a listener. */
+  readonly sends?: boolean;
+  /** It runs code of the project's, which may print. */
+  readonly callsForeignCode?: boolean;
+  /** The host's own console output stays as it is. */
+  readonly keepsHostOutput?: boolean;
+  /** The logger that takes its place where colours are turned off. */
+  readonly withoutColor?: string;
+}

@@ -1,0 +1,85 @@
+import type { BuildLogger, Project } from '../events/events';
+import type { Properties } from '../events/properties';
+import type { LoggerContext } from '../loggers/context';
+import type { Needs } from '../loggers/needs';
+import { type ProjectFacts, projectProperties } from '../options/project-properties';
+import type { Settings } from '../options/settings';
+import { type BuiltIn, createBuiltIn, findBuiltIn } from './built-ins';
+import { chooseAll, type Chosen } from './chosen';
+import { keyOf, Member, type Wiring } from './member';
+import { Outlets } from './outlets';
+import type { Surroundings } from './surroundings';
+
+/** The loggers of a run, made from its settings. */
+export interface Lineup extends Wiring {
+  readonly project: Project;
+  readonly logger: Chosen;
+  readonly members: readonly Member[];
+  /** The log file that is in use, which is another than the settings name if a second build has that. */
+  readonly logPath?: string;
+}
+
+function userModules(): typeof import('./user-modules') {
+  return require('./user-modules') as typeof import('./user-modules');
+}
+
+/** Loads the ES modules among the chosen. Returns no promise if the build need not wait for any. */
+export function importChosen(settings: Settings): Promise<unknown> | undefined {
+  const hasModules = [settings.logger, ...settings.listeners].some(
+    (each) => typeof each === 'string' && !findBuiltIn(each),
+  );
+  return hasModules ? userModules().importModules(settings) : undefined;
+}
+
+/** The properties, with another file named for each live document that a second build is writing. */
+function claimLiveFiles([logger, ...listeners]: Chosen[], properties: Properties, outlets: Outlets): Properties {
+  const hasFile = (needs: Partial<Needs>): boolean => properties.text(needs.fileKey ?? '') !== undefined;
+  const all = new Set([...(logger && hasFile(logger.needs) ? [logger] : []), ...listeners].map(({ needs }) => needs));
+  return properties.with(
+    [...all].flatMap(({ liveFile, fileKey = '' }) => {
+      const wanted = liveFile && properties.file(fileKey, liveFile);
+      const value = wanted && outlets.claim(wanted);
+      return value && value !== wanted ? [[fileKey, { value, source: 'a second build', baseDir: '' }] as const] : [];
+    }),
+  );
+}
+
+/** Throws a UsageError if the run should not start. */
+export function createLineup(settings: Settings, facts: ProjectFacts, given: Surroundings): Lineup {
+  const { secrets, takeover } = given;
+  const warn = (text: string): void => void (takeover?.isRepeating() || given.warn(secrets.mask(text)));
+  const surroundings = { ...given, warn };
+  const access = projectProperties(settings, facts, warn);
+  secrets.add(access.properties.exact('MailLogger.password') ?? '');
+  const all = chooseAll(settings);
+  const [logger] = all;
+  const outlets = new Outlets(settings, logger, access.properties, surroundings);
+
+  // Users' modules first: a mistake in a name should stop the run before any file is emptied.
+  const custom = all.map(
+    ({ builtIn, choice }, index) =>
+      !builtIn && given.uncaptured(() => userModules().createCustom(choice, index ? 'listener' : 'logger', settings)),
+  );
+  const logPath = outlets.openLogFile(logger.needs.writes === 'document');
+
+  const properties = claimLiveFiles(all, access.properties, outlets);
+
+  const { level, searchPath } = settings;
+  const context: LoggerContext = { ...access, ...outlets.console, properties, secrets, warn, level, searchPath };
+  const { writes, keepsHostOutput } = logger.needs;
+  const passesOutput = !settings.logFile && (keepsHostOutput === true || (settings.silent && writes === 'text'));
+  const wiring: Wiring = { settings, context, outlets, surroundings, passesOutput };
+
+  function create({ builtIn, needs }: Chosen, isLogger: boolean): BuildLogger {
+    const file = outlets.logFile && { out: outlets.logFile, err: outlets.logFile };
+    const destination = logPath ?? (needs.liveFile ? outlets.live(given.stdout) : given.stdout);
+    const extra = !isLogger ? {} : needs.writes === 'elsewhere' ? file : { destination };
+    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...extra }));
+  }
+  const members = all.flatMap((chosen, index) =>
+    takeover?.finished.has(keyOf(chosen, index === 0))
+      ? []
+      : new Member(chosen, custom[index] || create(chosen, index === 0), index === 0, wiring),
+  );
+  return { ...wiring, logger, members, logPath, project: { ...facts, properties: access.properties.toRecord() } };
+}

@@ -1,0 +1,33 @@
+import type { EventHandler, Output } from '../events/events';
+import type { Secrets } from '../events/secrets';
+
+/** What the loggers need from the process that they run in. */
+export interface Surroundings {
+  readonly stdout: Output;
+  readonly stderr: Output;
+  readonly secrets: Secrets;
+  warn(text: string): void;
+  /** Runs code whose own output is to go straight to the console, and not to the listeners. */
+  uncaptured<T>(action: () => T): T;
+  /** Sets a timer, and returns what cancels it. A replay has none: it goes by its events' times. */
+  later?(milliseconds: number, action: () => void): () => void;
+  /** Present where the loggers take over from a process that has died. */
+  readonly takeover?: Takeover;
+}
+
+export interface Takeover {
+  /** The loggers that had finished, by `Member.key`. */
+  readonly finished: ReadonlySet<string>;
+  /** Whether the event at hand has been printed already. */
+  isRepeating(): boolean;
+}
+
+/** Hears how far the loggers have got, so that another process can take over from there. */
+export interface Witness {
+  /** Called before any logger. */
+  readonly record: EventHandler;
+  /** All loggers have dealt with the last start or finish. */
+  delivered(): void;
+  ticked(time: number): void;
+  finished(key: string): void;
+}

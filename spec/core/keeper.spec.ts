@@ -1,0 +1,131 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { mailServer } from '../support/mail';
+import { MAJORS, occurrences, project, RECORD } from '../support/project';
+import { parseXml } from '../support/xml';
+
+const REPORTS = ['xml', 'junit', 'html', 'json', 'mail'].flatMap((name) => ['--listener', name]);
+const dying = (
+  how: string,
+) => `exports.default = series(async function fine() { console.log('all is well'); }, parallel(
+  async function other() { console.log('beside it'); await forever(); },
+  async function bundle() { console.log('the large one'); process.stdout.write('half a li'); await pause(20); ${how} }));`;
+const KILL = `process.kill(process.pid, 'SIGKILL');`;
+
+describe.each(MAJORS)('on gulp %i', (major) => {
+  test.each([
+    ['runs out of memory', 'for (const kept = []; ; ) kept.push(new Array(1e6).fill(1));'],
+    ['aborts', 'process.abort();'],
+    ['is killed', KILL],
+    ['is killed with its whole group', `process.kill(0, 'SIGKILL');`],
+  ])('the held lines, the reports and the mail arrive when the process %s', async (_, how) => {
+    const server = await mailServer();
+    const app = project(dying(how), { major });
+    const env = { NODE_OPTIONS: '--max-old-space-size=100' };
+    const words = [
+      '-c',
+      'ulimit -c 0; exec $NODE $GULP "$@"',
+      'sh',
+      '--logger',
+      'github',
+      ...REPORTS,
+      ...RECORD,
+      ...server.flags(),
+    ];
+    const { status, all } = await app.startCommand('sh', words, { env, detached: true }).done;
+
+    expect(status).toBe(null);
+    const died = 'The build died in the tasks "other", "bundle".';
+    for (const text of [all, server.mails[0].text]) {
+      for (const part of ['all is well', 'beside it', 'the large one', 'half a li', 'default:', 'BUILD FAILED'])
+        expect(occurrences(text, part), `${part} in ${text}`).toBe(1);
+      expect(text).toContain(died);
+    }
+    expect([occurrences(all, 'Buildfile'), server.mails.map(({ subject }) => subject)]).toEqual([1, ['Build Failure']]);
+    const cases = parseXml(app.read('junit.xml')).all('testcase');
+    expect(cases.map((each) => [each.attributes.name, each.all('failure')[0]?.text.startsWith(died)])).toEqual([
+      ['fine', undefined],
+      ['other', true],
+      ['bundle', true],
+    ]);
+    expect(parseXml(app.read('log.xml')).attributes.error).toContain(died);
+    expect(app.read('log.html')).toContain('The build died');
+    expect((await app.gulpAnt(['--replay', 'log.jsonl'])).stderr).toContain(died);
+    expect([readdirSync(app.temp), app.exists('events.json')]).toEqual([[], false]);
+  });
+});
+
+test.each([
+  ['xml', (text) => parseXml(text).all('message').length],
+  ['json', (text) => occurrences(text, '"messageLogged"')],
+])('a document of the %s logger on standard output is whole', async (name, countMessages) => {
+  const { stdout } = await project(dying(KILL)).gulp(['--logger', name]);
+  expect([countMessages(stdout), stdout.includes('The build died')]).toEqual([4, true]);
+});
+
+test('the log file is continued, and not begun anew', async () => {
+  const app = project(dying(KILL));
+  await app.gulp(['--log-file', 'b.log', '--listener', 'xml']);
+  expect(app.read('b.log')).toMatch(
+    /^\ndefault:\n.*all is well\n.*beside it\n.*large one\n.*half a li\n\nBUILD FAILED\n/,
+  );
+});
+
+test('the keeper masks what the build would have masked', async () => {
+  const app = project(`configure({ secrets: ['listed-value', /key-\\d+/] }); exports.default = async () => {
+    process.env.LATE_TOKEN = 'set-by-a-task'; console.log('::add-mask::declared-late');
+    console.log('listed-value key-123 set-by-a-task declared-late'); delete process.env.LATE_TOKEN; ${KILL} };`);
+  const { stdout } = await app.gulp(['--logger', 'github', '--listener', 'xml']);
+  for (const text of [stdout, app.read('log.xml')]) expect(text).toContain('*** *** *** ***');
+  expect(occurrences(stdout, '::add-mask::declared-late')).toBe(1);
+});
+
+test('a build that dies after its mail has gone sends no second, and its other reports keep the outcome', async () => {
+  const server = await mailServer();
+  const app = project(
+    `configure({ listeners: ['mail', { buildFinished() { ${KILL} } }, 'xml'] }); exports.default = async () => {};`,
+  );
+  const { all } = await app.gulp(server.flags());
+  expect([server.mails.map(({ subject }) => subject), all.match(/^BUILD .*/gm)]).toEqual([
+    ['Build Success'],
+    ['BUILD SUCCESSFUL'],
+  ]);
+  expect(parseXml(app.read('log.xml')).attributes.error).toBe(undefined);
+});
+
+test('a kill between two builds of a watcher leaves the last report as it is', async () => {
+  const app = project(`exports.default = () => void watch('package.json');`);
+  const running = app.start(['--listener', 'xml', ...RECORD]);
+  await expect.poll(() => app.exists('events.json'), { timeout: 30_000 }).toBe(true);
+  running.child.kill('SIGKILL');
+  expect((await running.done).all).not.toContain('FAILED');
+  expect(parseXml(app.read('log.xml')).attributes.error).toBe(undefined);
+});
+
+test("a hanging child's line is on the console at once, and in the report after a kill", async () => {
+  const app = project(
+    `exports.t = async () => execSync('echo working; while [ ! -e go ]; do sleep 0.05; done', { stdio: 'inherit' });`,
+  );
+  const running = app.start(['t', '--listener', 'xml']);
+  await running.printed('[t] working');
+  running.child.kill('SIGKILL');
+  app.write('go', '');
+  await running.done;
+  expect(parseXml(app.read('log.xml')).all('message')[0].text).toBe('working');
+});
+
+test.each([
+  [[], 0],
+  [['--log-file', 'b.log', ...RECORD], 0],
+  [['--grouped'], 1],
+  [['--listener', 'junit'], 1],
+])('with %j there are %i keepers, and none is left', async (flags, count) => {
+  const app = project(
+    `exports.default = async () => fs.writeFileSync('children', fs.readFileSync('/proc/self/task/' + process.pid + '/children'));`,
+  );
+  await app.gulp(flags);
+  const ids = app.read('children').split(' ').filter(Boolean);
+  expect(ids).toHaveLength(count);
+  const isAlive = (id) => readdirSync('/proc').includes(id) && readdirSync(`/proc/${id}/fd`).length > 0;
+  expect(ids.filter(isAlive)).toEqual([]);
+});

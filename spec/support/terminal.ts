@@ -1,0 +1,56 @@
+import { spawn } from '@lydell/node-pty';
+import { Terminal } from '@xterm/headless';
+import { constants } from 'node:os';
+import { onTestFinished } from 'vitest';
+
+export const [COLUMNS, ROWS] = [100, 30];
+
+/** Runs a command on a pseudo-terminal, and renders it as a terminal would. */
+export function launchInTerminal(command: string, args: string[], options) {
+  const display = new Terminal({ cols: COLUMNS, rows: ROWS, scrollback: 10_000, allowProposedApi: true });
+  const child = spawn(command, args, { ...options, name: 'xterm-256color', cols: COLUMNS, rows: ROWS });
+  let bytes = '';
+  let hasEnded = false;
+  child.onData((data) => {
+    bytes += data;
+    display.write(data);
+  });
+  onTestFinished(() => void (hasEnded || child.kill('SIGKILL')));
+
+  /** What the user sees, with what has scrolled away, and with wrapped lines whole. */
+  async function screen() {
+    await new Promise((resolve) => display.write('', resolve));
+    const { active } = display.buffer;
+    let text = '';
+    for (let row = 0; row < active.length; row++) {
+      const line = active.getLine(row);
+      text += (row === 0 || line.isWrapped ? '' : '\n') + line.translateToString(!active.getLine(row + 1)?.isWrapped);
+    }
+    return text.replace(/ +$/gm, '').trimEnd();
+  }
+
+  const done = new Promise((resolve) => child.onExit(resolve)).then(async ({ exitCode, signal }) => {
+    hasEnded = true;
+    const name = Object.keys(constants.signals).find((each) => constants.signals[each] === signal) ?? null;
+    return { status: name ? null : exitCode, signal: name, all: await screen(), bytes };
+  });
+
+  async function printed(text: string) {
+    for (let ended = hasEnded; !(await screen()).includes(text); ended = hasEnded) {
+      if (ended) throw new Error(`The process ended before showing ${JSON.stringify(text)}:\n${await screen()}`);
+      await new Promise((resolve) => setTimeout(resolve, 5));
+    }
+  }
+
+  return {
+    child,
+    done,
+    screen,
+    printed,
+    type: (keys: string) => child.write(keys),
+    resize(columns: number, rows: number) {
+      display.resize(columns, rows);
+      child.resize(columns, rows);
+    },
+  };
+}
