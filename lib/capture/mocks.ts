@@ -72,5 +72,3 @@ export function mayBeMocked(): boolean {
     fsBinding._mockedBinding !== undefined
   );
 }
-
-export { later } from './timers';

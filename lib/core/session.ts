@@ -1,7 +1,7 @@
 import { flushBatch } from '../events/batch';
 import type { StreamedFile } from '../problems/streamed';
-import { later } from '../capture/mocks';
-import { openReaders } from '../capture/pipes';
+import { later } from '../capture/timers';
+import { openReaders } from '../capture/children/readers';
 import { warn } from '../capture/terminal';
 import type { Logging } from '../wiring/logging';
 import type { Options } from '../options/options';

@@ -4,7 +4,7 @@ import { captureDescriptors } from '../capture/descriptors';
 import { unwatchEnvironment } from '../capture/environment';
 import { unmocked } from '../capture/mocks';
 import { type Undo, undoAll } from '../capture/patch';
-import { hasRunningChildren } from '../capture/pipes';
+import { hasRunningChildren } from '../capture/children/readers';
 import { watchProcessEnd } from '../capture/process-end';
 import { reviewSignals } from '../capture/signals';
 import { captureStreams } from '../capture/streams';

@@ -3,6 +3,9 @@ import type { Priority } from '../events/priority';
 import type { Properties } from '../events/properties';
 import { type LoggerContext, settingOr } from './context';
 import { DefaultLogger } from './default';
+import type { Needs } from './needs';
+
+export const needs: Needs = { writes: 'text', withoutColor: 'default' };
 
 function readColor(properties: Properties, key: string, otherwise: string): string {
   const color = properties.text(key)?.replace(/\s+/g, '') ?? otherwise;

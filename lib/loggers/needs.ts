@@ -1,4 +1,4 @@
-/** What a built-in logger needs of the wiring. */
+/** What a built-in logger needs of the wiring. Its module exports this as `needs`, unless it is a plain text logger. */
 export interface Needs {
   /** `text` is DefaultLogger's kind. A `document` is spoilt by any other text in its stream. */
   readonly writes: 'text' | 'document' | 'elsewhere';

@@ -6,63 +6,39 @@ export interface BuiltIn {
   readonly name: string;
   readonly className: string;
   /** Its module, below lib/loggers. It is loaded only when chosen. */
-  readonly module?: string;
-  readonly needs: Needs;
+  readonly module: string;
   readonly help: string;
 }
 
-function text(name: string, className: string, module: string, help: string, needs?: Partial<Needs>): BuiltIn {
-  return { name, className, module, help, needs: { writes: 'text', ...needs } };
-}
+const ROWS = [
+  ['default', 'DefaultLogger', 'default', "Ant's console output"],
+  ['nobanner', 'NoBannerLogger', 'no-banner', 'without silent targets'],
+  ['timestamped', 'TimestampedLogger', 'timestamped', 'with the time of day at the end'],
+  ['color', 'AnsiColorLogger', 'ansi-color', 'coloured by priority'],
+  ['profile', 'ProfileLogger', 'profile', 'with the times of targets and tasks'],
+  ['silent', 'SilentLogger', 'silent', 'messages and failures only'],
+  ['bigproject', 'BigProjectLogger', 'big-project', "with the project's name and notices"],
+  ['simplebigproject', 'SimpleBigProjectLogger', 'simple-big-project', "with the project's name"],
+  ['mail', 'MailLogger', 'mail/mail-logger', 'mails the log'],
+  ['xml', 'XmlLogger', 'xml/xml-logger', "Ant's log.xml"],
+  ['log4j', 'Log4jListener', 'log4j/log4j-listener', 'as log4j.properties says'],
+  ['ci', 'CiLogger', 'ci/plain', 'whichever of the next four fits'],
+  ['github', 'GitHubLogger', 'ci/github', 'GitHub Actions'],
+  ['gitlab', 'GitLabLogger', 'ci/gitlab', 'GitLab CI'],
+  ['azure', 'AzureLogger', 'ci/azure', 'Azure Pipelines'],
+  ['teamcity', 'TeamCityLogger', 'ci/teamcity', 'TeamCity'],
+  ['junit', 'JUnitLogger', 'xml/junit-logger', 'junit.xml, a test case for each task'],
+  ['html', 'HtmlLogger', 'html/html-logger', 'log.html, a report for the browser'],
+  ['json', 'JsonLogger', 'json/json-logger', 'log.jsonl, for --replay'],
+  ['gulp', 'GulpLogger', 'host-output', "gulp's own output, untouched"],
+] as const;
 
-function report(name: string, className: string, module: string, help: string, needs?: Partial<Needs>): BuiltIn {
-  return { name, className, module, help, needs: { writes: 'document', fileKey: `${className}.file`, ...needs } };
-}
-
-const FOLDING = { isGrouped: true, masks: 'by itself' } as const;
-
-export const BUILT_INS: readonly BuiltIn[] = [
-  text('default', 'DefaultLogger', 'default', "Ant's console output"),
-  text('nobanner', 'NoBannerLogger', 'no-banner', 'without silent targets'),
-  text('timestamped', 'TimestampedLogger', 'timestamped', 'with the time of day at the end'),
-  text('color', 'AnsiColorLogger', 'ansi-color', 'coloured by priority', { withoutColor: 'default' }),
-  text('profile', 'ProfileLogger', 'profile', 'with the times of targets and tasks'),
-  text('silent', 'SilentLogger', 'silent', 'messages and failures only'),
-  text('bigproject', 'BigProjectLogger', 'big-project', "with the project's name and notices"),
-  text('simplebigproject', 'SimpleBigProjectLogger', 'simple-big-project', "with the project's name"),
-  text('mail', 'MailLogger', 'mail/mail-logger', 'mails the log', { sends: true }),
-  {
-    name: 'xml',
-    className: 'XmlLogger',
-    module: 'xml/xml-logger',
-    needs: { writes: 'document' },
-    help: "Ant's log.xml",
-  },
-  {
-    name: 'log4j',
-    className: 'Log4jListener',
-    module: 'log4j/log4j-listener',
-    needs: { writes: 'elsewhere', callsForeignCode: true },
-    help: 'as log4j.properties says',
-  },
-  text('ci', 'CiLogger', 'default', 'whichever of the next four fits', { isGrouped: true, masks: 'by the wiring' }),
-  text('github', 'GitHubLogger', 'ci/github', 'GitHub Actions', FOLDING),
-  text('gitlab', 'GitLabLogger', 'ci/gitlab', 'GitLab CI', FOLDING),
-  text('azure', 'AzureLogger', 'ci/azure', 'Azure Pipelines', FOLDING),
-  text('teamcity', 'TeamCityLogger', 'ci/teamcity', 'TeamCity', { masks: 'by itself' }),
-  report('junit', 'JUnitLogger', 'xml/junit-logger', 'junit.xml, a test case for each task'),
-  report('html', 'HtmlLogger', 'html/html-logger', 'log.html, a report for the browser'),
-  report('json', 'JsonLogger', 'json/json-logger', 'log.jsonl, for --replay', {
-    liveFile: 'log.jsonl',
-    takesAllLevels: true,
-  }),
-  {
-    name: 'gulp',
-    className: 'GulpLogger',
-    needs: { writes: 'elsewhere', keepsHostOutput: true },
-    help: "gulp's own output, untouched",
-  },
-];
+export const BUILT_INS: readonly BuiltIn[] = ROWS.map(([name, className, module, help]) => ({
+  name,
+  className,
+  module,
+  help,
+}));
 
 function detectService(): string | undefined {
   const ci = require('ci-info') as typeof import('ci-info');
@@ -83,11 +59,17 @@ export function findBuiltIn(given: string): BuiltIn | undefined {
     .replace(/^org\.apache\.tools\.ant\.(?:listener\.)?/, '');
   const found = BUILT_INS.find(({ name, className }) => name === wanted || className.toLowerCase() === wanted);
   if (found?.name !== 'ci') return found;
-  return findBuiltIn(detectService() ?? '') ?? { ...found, className: 'DefaultLogger' };
+  return findBuiltIn(detectService() ?? '') ?? found;
 }
 
-export function createBuiltIn({ module, className }: BuiltIn, context: LoggerContext): BuildLogger {
-  if (module === undefined) return {};
-  const classes = require(`../loggers/${module}`) as Record<string, new (context: LoggerContext) => BuildLogger>;
-  return new (classes[className] as new (context: LoggerContext) => BuildLogger)(context);
+type Class = new (context: LoggerContext) => BuildLogger;
+
+const load = ({ module }: BuiltIn): Record<string, Class> & { needs?: Needs } => require(`../loggers/${module}`);
+
+export function needsOf(builtIn: BuiltIn): Needs {
+  return load(builtIn).needs ?? { writes: 'text' };
+}
+
+export function createBuiltIn(builtIn: BuiltIn, context: LoggerContext): BuildLogger {
+  return new (load(builtIn)[builtIn.className] as Class)(context);
 }

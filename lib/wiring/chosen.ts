@@ -1,6 +1,6 @@
 import type { Needs } from '../loggers/needs';
 import type { Choice, Settings } from '../options/settings';
-import { type BuiltIn, findBuiltIn } from './built-ins';
+import { type BuiltIn, findBuiltIn, needsOf } from './built-ins';
 
 /** A logger or a listener that takes part in a run. */
 export interface Chosen {
@@ -12,9 +12,9 @@ export interface Chosen {
 
 function chosen(choice: Choice, { color }: Settings): Chosen {
   const named = typeof choice === 'string' ? findBuiltIn(choice) : undefined;
-  const plain = color ? undefined : named?.needs.withoutColor;
+  const plain = named && !color && needsOf(named).withoutColor;
   const builtIn = plain ? findBuiltIn(plain) : named;
-  return { choice, builtIn, needs: builtIn?.needs ?? {} };
+  return { choice, builtIn, needs: builtIn ? needsOf(builtIn) : {} };
 }
 
 /** The logger first, then the listeners, each once. */

@@ -1,5 +1,5 @@
 import { type Undo, undoAll } from '../patch';
-import { openReaders, sweepFiles } from '../pipes';
+import { openReaders, sweepFiles } from './readers';
 import type { Sink } from '../sink';
 import { captureChildren as captureAsyncChildren } from './async';
 import { closeSpareChannels } from './channels';

@@ -1,7 +1,7 @@
 import { internalBinding } from '../bindings';
 import { isOwnCode, unmocked } from '../mocks';
 import { patch, type Undo } from '../patch';
-import { hasRunningChildren, openReaders } from '../pipes';
+import { hasRunningChildren, openReaders } from './readers';
 import { isUnguarded, obeySignals, reviewSignals, whileBlocked, whileWaiting } from '../signals';
 import type { Sink } from '../sink';
 import { fireDueTimers } from '../timers';

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs';
 import { messageOf } from '../../events/errors';
-import { ChannelReader } from '../pipes';
+import { ChannelReader } from './readers';
 import type { ChildSink, Sink, StreamName } from '../sink';
 import { warn } from '../terminal';
 import { type Channel, kindOf, takeChannel } from './channels';

@@ -3,6 +3,9 @@ import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
 import { annotationsOf } from './annotations';
 import { ServiceLogger } from './service-logger';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'text', isGrouped: true, masks: 'by itself' };
 
 export function escapeAzure(text: string): string {
   return text.replace(/[%;\r\n\]]/g, (character) => (character === '%' ? '%AZP25' : encodeURIComponent(character)));

@@ -11,6 +11,9 @@ import { annotationsOf } from './annotations';
 import { Matchers } from './github-matchers';
 import { stepSummary, type SummaryRow } from './github-summary';
 import { ServiceLogger } from './service-logger';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'text', isGrouped: true, masks: 'by itself' };
 
 const MOST_IN_SUMMARY = 50;
 const LONGEST_ANNOTATION = 4096;

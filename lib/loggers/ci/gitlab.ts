@@ -1,6 +1,9 @@
 import type { TaskEvent } from '../../events/events';
 import type { Folding } from '../grouper';
 import { ServiceLogger } from './service-logger';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'text', isGrouped: true, masks: 'by itself' };
 
 /** GitLab CI: a section for each task, collapsed unless the task failed or was shown live. */
 export class GitLabLogger extends ServiceLogger implements Folding {

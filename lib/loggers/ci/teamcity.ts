@@ -4,6 +4,9 @@ import { rank } from '../../events/priority';
 import type { Cause } from '../failures';
 import { byUrgency } from '../problems';
 import { ServiceLogger } from './service-logger';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'text', masks: 'by itself' };
 
 const LONGEST_PROBLEM = 4000;
 const LONGEST_NAME = 255;

@@ -13,6 +13,9 @@ import { colorRuns } from './colors';
 import { anchorOf, failures, header, problems, type Show, timeline, warnings } from './page';
 import { STYLE } from './style';
 import { viewer } from './viewer';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'document', fileKey: 'HtmlLogger.file' };
 
 const DEFAULT_SIZE = 20 * 1024 * 1024;
 const LONGEST_FAILURE = 32 * 1024;

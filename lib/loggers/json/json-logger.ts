@@ -4,6 +4,14 @@ import type { LoggerContext } from '../context';
 import { LiveFile } from '../files/live-file';
 import { replaceFile, reportDestination } from '../files/report-file';
 import { type EventRecord, type FailureRecord, FORMAT, VERSION } from './format';
+import type { Needs } from '../needs';
+
+export const needs: Needs = {
+  writes: 'document',
+  fileKey: 'JsonLogger.file',
+  liveFile: 'log.jsonl',
+  takesAllLevels: true,
+};
 
 const HEADER = `${JSON.stringify({ format: FORMAT, version: VERSION })}\n`;
 

@@ -8,6 +8,9 @@ import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { type Backend, fromConfiguration, fromProject } from './backends';
 import { readConfiguration } from './configuration';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'elsewhere', callsForeignCode: true };
 
 const KEY = 'log4j.configuration';
 const LEVELS: Record<Priority, string> = {

@@ -12,6 +12,9 @@ import { escapeText } from '../xml/escape';
 import { describeTimeout } from './diagnosis';
 import type { Delivery } from './send';
 import { type MailSettings, type Outcome, readMailSettings } from './settings';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'text', sends: true };
 
 const ROOM_FOR_NOTICE = 120;
 // Ant's mail ends in two empty lines.

@@ -8,6 +8,9 @@ import type { Segment } from '../files/spool';
 import { type BuildRecord, type Status, TaskReport } from '../task-report';
 import { type Element, serialize } from './document';
 import { escapeText, withoutForbidden } from './escape';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'document', fileKey: 'JUnitLogger.file' };
 
 // GitLab refuses a file of 30 MB. libxml2, which it reads with, refuses a single text of 10 MB.
 const DEFAULT_SIZE = 25 * 1024 * 1024;

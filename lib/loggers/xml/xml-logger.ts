@@ -14,6 +14,9 @@ import { Segment, Spool } from '../files/spool';
 import { formatElapsed } from '../time';
 import { type Element, serialize } from './document';
 import { cdata } from './escape';
+import type { Needs } from '../needs';
+
+export const needs: Needs = { writes: 'document' };
 
 /** The element of the build, a target or a task. */
 interface Unit extends Element {

@@ -1,13 +1,13 @@
 import { closeSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { codeOf } from '../events/errors';
-import { type Channel, channels } from './children/channels';
-import { FileTail } from './children/file-tail';
-import { stillWritten } from './children/holders';
-import { releaseRelay } from './children/outliving';
-import { unmocked } from './mocks';
-import { reviewSignals } from './signals';
-import { later } from './timers';
+import { codeOf } from '../../events/errors';
+import { type Channel, channels } from './channels';
+import { FileTail } from './file-tail';
+import { stillWritten } from './holders';
+import { releaseRelay } from './outliving';
+import { unmocked } from '../mocks';
+import { reviewSignals } from '../signals';
+import { later } from '../timers';
 
 const READ_SIZE = 64 * 1024;
 // As much as the largest pipe holds. Beyond that a writer is still at work, and draining might never end.
