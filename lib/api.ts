@@ -1,6 +1,6 @@
 import { format } from 'node:util';
 import type { Priority } from './events/priority';
-import { runtime } from './hosts/gulp/runtime';
+import { runtime } from './hosts/runtime';
 import type { Options } from './options/options';
 
 export type {

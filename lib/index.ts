@@ -1,4 +1,4 @@
-import { runtime } from './hosts/gulp/runtime';
+import { runtime } from './hosts/runtime';
 
 export * from './api';
 

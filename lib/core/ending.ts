@@ -1,3 +1,4 @@
+// The session decides when a build ends. This decides what then becomes of the runs that have not.
 import { plainFailure } from '../events/events';
 import type { Ending } from '../capture/process-end';
 import type { Build } from './build';
@@ -15,10 +16,33 @@ function notCompleted(names: readonly string[]): string {
 }
 
 /** Fails the runs that will never tell gulp that they are done: with the error that stopped them, if one was lost. */
-export function blameUnfinished(build: Build, runs: readonly Run[]): void {
+function blameUnfinished(build: Build, runs: readonly Run[]): void {
   const causes = new Map(runs.map((run) => [run, build.incidents.takeCause(run)]));
   const fault = faultFrom(notCompleted(runs.filter((run) => !causes.get(run)).map(({ name }) => name)));
   for (const run of runs) build.end(run, { fault: causes.get(run) ?? fault });
+}
+
+/** For a process that ends well all the same. */
+export function remarkOnUnfinished(build: Build): void {
+  if (build.isEmpty) return;
+  const names = build.working.map(({ name }) => name).join(', ');
+  build.remark(undefined, `gulp exits with status 0, although these tasks did not complete: ${names}`);
+}
+
+/** For a build that ends while its process stays. Fails those of the `working` runs that are stuck. */
+export function explainStaying(build: Build, working: readonly Run[]): void {
+  const isStopped = (run: Run): boolean => build.incidents.hasStopped(run);
+  for (const run of working.filter((each) => !each.hasStartedWatcher || isStopped(each))) {
+    // A watcher waits for the run that it started, and so will never fire again.
+    if (run.isTriggered || isStopped(run)) blameUnfinished(build, [run]);
+    else build.remark(run, 'This task has not signalled completion, and is left running.');
+  }
+}
+
+export function explainDetaching(build: Build): void {
+  const wasCutShort = !build.isEmpty;
+  build.endAll({ isAborted: true });
+  if (wasCutShort && !build.hasFailed) build.fail(faultFrom('The loggers were detached while tasks were running.'));
 }
 
 /**

@@ -6,7 +6,7 @@ import { warn } from '../capture/terminal';
 import type { Logging } from '../wiring/logging';
 import type { Options } from '../options/options';
 import { Build } from './build';
-import { blameUnfinished, explainEnding, faultFrom, type ProcessEnding } from './ending';
+import { explainDetaching, explainEnding, explainStaying, type ProcessEnding, remarkOnUnfinished } from './ending';
 import { SessionOutput } from './output';
 import { LongLived, type Watcher } from './long-lived';
 import type { Fault, Loss, Run, Step } from './run';
@@ -167,10 +167,7 @@ export class Session {
     if (build) {
       this.collectOutput();
       const isForgiven = this.launch.commandLine !== undefined && status === 0;
-      if (isForgiven && !build.isEmpty) {
-        const names = build.working.map(({ name }) => name).join(', ');
-        build.remark(undefined, `gulp exits with status 0, although these tasks did not complete: ${names}`);
-      }
+      if (isForgiven) remarkOnUnfinished(build);
       const leftRunning = [...this.leftRunning].map(({ name }) => name);
       explainEnding(build, ending, leftRunning);
       this.finish(build, isForgiven);
@@ -184,9 +181,7 @@ export class Session {
     const { build } = this;
     if (build) {
       this.collectOutput();
-      const wasCutShort = !build.isEmpty;
-      build.endAll({ isAborted: true });
-      if (wasCutShort && !build.hasFailed) build.fail(faultFrom('The loggers were detached while tasks were running.'));
+      explainDetaching(build);
       this.finish(build);
     }
     this.output.release();
@@ -212,11 +207,7 @@ export class Session {
       return;
 
     this.collectOutput();
-    for (const run of working.filter((each) => !each.hasStartedWatcher || isStopped(each))) {
-      // A watcher waits for the run that it started, and so will never fire again.
-      if (run.isTriggered || isStopped(run)) blameUnfinished(build, [run]);
-      else build.remark(run, 'This task has not signalled completion, and is left running.');
-    }
+    explainStaying(build, working);
     for (const run of build.working) this.leftRunning.add(run);
     build.endAll({ isLeftRunning: true });
     this.finish(build);

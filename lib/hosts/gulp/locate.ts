@@ -4,6 +4,9 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve, sep } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { patch } from '../../capture/patch';
+import { UsageError } from '../../events/errors';
+import { type Options, refuse } from '../../options/options';
+import { runtime } from '../runtime';
 import { gulpfileIn } from './arguments';
 import { GulpCommand } from './command';
 import { attachTo, setCommand } from './attach';
@@ -52,7 +55,7 @@ export function awaitGulpCli(command: GulpCommand, started?: () => void): void {
 }
 
 /** For a build that a script runs. */
-export function launchFromCode(): Launch {
+function launchFromCode(): Launch {
   const baseDir = process.cwd();
   return { buildFile: process.argv[1] ?? join(baseDir, '[eval]'), baseDir, launchDir: baseDir };
 }
@@ -70,7 +73,7 @@ function attachToScriptsGulp(): void {
 }
 
 /** gulp-cli and the gulp that it has chosen, once it is loading the gulpfile. */
-export function findRunning(): { runner: NodeJS.Module; gulp: Undertaker; command: GulpCommand } | undefined {
+function findRunning(): { runner: NodeJS.Module; gulp: Undertaker; command: GulpCommand } | undefined {
   for (const runner of loadedModules(RUNNER)) {
     const gulp = runner.children.map(({ exports }) => exports as unknown).find(isUndertaker);
     if (gulp) return { runner, gulp, command: new GulpCommand(runner.filename.replace(RUNNER, sep)) };
@@ -93,4 +96,28 @@ export function attachToRunningGulp(): void {
   if (printer) awaitGulpCli(new GulpCommand(printer.replace(PRINTER, sep)));
   else if (/[\\/]bin[\\/]gulp\.js$/.test(script)) awaitGulpCli(new GulpCommand(gulpCliFolderOf(script)));
   else attachToScriptsGulp();
+}
+
+export function attachFromCode(undertaker: unknown, options: Options): () => void {
+  if (!isUndertaker(undertaker)) refuse('attach() needs gulp, or an instance of Undertaker, as its first argument.');
+  const running = findRunning();
+  if (running?.command.runsTasks === false) return () => {};
+  // In a gulpfile, attach(gulp) is the one line by another name.
+  if (running?.gulp === undertaker) runtime().start();
+  const { session, detach } = attachTo(undertaker, launchFromCode());
+  try {
+    session.configure(options);
+    if (!session.launch.commandLine && !session.build) session.setup.open();
+  } catch (error) {
+    if (!session.launch.commandLine) detach();
+    if (error instanceof UsageError) refuse(error.message);
+    throw error;
+  }
+  // Without a listener, as gulp-cli has one, Undertaker throws at a failure and never calls the build's callback.
+  const ignore = (): void => {};
+  undertaker.on('error', ignore);
+  return () => {
+    undertaker.off('error', ignore);
+    detach();
+  };
 }

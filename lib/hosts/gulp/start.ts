@@ -6,7 +6,7 @@ import { FLAGS, type FlagSpec, isFlag, parseFlags, type Token } from '../../opti
 import { gulpfileIn, isSwitch, splitArguments, valueOf } from './arguments';
 import { GulpCommand } from './command';
 import { awaitGulpCli, gulpCliFolderOf } from './locate';
-import { runtime } from './runtime';
+import { runtime } from '../runtime';
 import { sharedFlags } from './shared-flags';
 
 /** Carries the arguments as they were typed to the new process that gulp-cli starts when it is given a flag of Node's. */
