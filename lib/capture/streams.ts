@@ -1,6 +1,5 @@
 import { format } from 'node:util';
 import type { Priority } from '../events/priority';
-import { callers } from './callers';
 import { isPlainLine } from './lines';
 import { patch, type Undo, undoAll } from './patch';
 import { defaultPriority, type Sink, type StreamName } from './sink';
@@ -13,13 +12,14 @@ const CONSOLE_METHODS: readonly (readonly [method: string, StreamName, Priority]
   ['error', 'stderr', 'error'],
 ];
 
-const STAMP = /^\[(?:\x1b\[[\d;]*m)*\d\d:\d\d:\d\d(?:\x1b\[[\d;]*m)*\] $/;
+/** Tells whether a write is a stamp that a logging library puts before a message, and if so that message's priority. */
+export type StampReader = (data: string | Buffer, stream: StreamName) => Priority | undefined;
 
-/** fancy-log writes its stamp and then its text, through a Console of its own. Only the stack tells error from warn. */
-function fancyLogMethod(data: string | Buffer): string | undefined {
-  if (data.length < 11 || data.length > 32 || !STAMP.test(data.toString())) return undefined;
-  return callers().find(({ file, name }) => file.includes('fancy-log') || /^(?:log|info|dir|warn|error)$/.test(name))
-    ?.name;
+let readStamp: StampReader | undefined;
+
+export function recogniseStamps(reader: StampReader): Undo {
+  readStamp = reader;
+  return () => (readStamp = undefined);
 }
 
 /** Captures `process.stdout`, `process.stderr` and `console`. */
@@ -33,11 +33,10 @@ export function captureStreams(sink: Sink): Undo {
     const take = (chunk: string | Buffer, encoding: string): void => {
       const isText = typeof chunk !== 'string' || /^utf-?8$/i.test(encoding);
       const data = isText ? chunk : Buffer.from(chunk, encoding as BufferEncoding);
-      const method = fancyLogMethod(data);
       const priority = announced ?? defaultPriority(stream);
       const isStatement = announced !== undefined;
-      announced = method === undefined ? undefined : method === 'error' ? 'error' : defaultPriority(stream);
-      sink.write({ stream, priority, data, isStatement, decoration: method !== undefined });
+      announced = readStamp?.(data, stream);
+      sink.write({ stream, priority, data, isStatement, decoration: announced !== undefined });
     };
     // The callbacks come first: a stream in mid-write would put off what a listener prints, and then loop on it.
     return [
@@ -60,7 +59,7 @@ export function captureStreams(sink: Sink): Undo {
       const isNodes = original.name === method && String(original).includes('[native code]');
       const isColourless = !real.isTTY && process.env.FORCE_COLOR === undefined;
       return function (...args) {
-        // Skipping the stream is what makes a line cheaper than under plain gulp. It is done only where nobody can tell.
+        // Skipping the stream is what makes a line cheaper than without the capture. It is done only where nobody can tell.
         if (isNodes && isColourless && groupDepth === 0 && real.write === plainWrite && real.writableLength === 0) {
           announced = undefined;
           const text = args.length === 1 && typeof args[0] === 'string' ? args[0] : format(...args);

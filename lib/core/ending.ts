@@ -2,6 +2,7 @@
 import { plainFailure } from '../events/events';
 import type { Ending } from '../capture/process-end';
 import type { Build } from './build';
+import type { Host } from './host';
 import type { Fault, Run } from './run';
 
 export type ProcessEnding = Ending<Run | undefined>;
@@ -11,30 +12,35 @@ export function faultFrom(text: string): Fault {
   return { thrown: failure.error, failure, isFatal: true };
 }
 
-function notCompleted(names: readonly string[]): string {
-  return `The following tasks did not complete: ${names.join(', ')}\nDid you forget to signal async completion?`;
+function notCompleted(names: readonly string[], host: Host): string {
+  return `The following tasks did not complete: ${names.join(', ')}\n${host.completionHint}`;
 }
 
-/** Fails the runs that will never tell gulp that they are done: with the error that stopped them, if one was lost. */
-function blameUnfinished(build: Build, runs: readonly Run[]): void {
+/** Fails the runs that will never tell the host that they are done: with the error that stopped them, if one was lost. */
+function blameUnfinished(build: Build, runs: readonly Run[], host: Host): void {
   const causes = new Map(runs.map((run) => [run, build.incidents.takeCause(run)]));
-  const fault = faultFrom(notCompleted(runs.filter((run) => !causes.get(run)).map(({ name }) => name)));
+  const fault = faultFrom(
+    notCompleted(
+      runs.filter((run) => !causes.get(run)).map(({ name }) => name),
+      host,
+    ),
+  );
   for (const run of runs) build.end(run, { fault: causes.get(run) ?? fault });
 }
 
 /** For a process that ends well all the same. */
-export function remarkOnUnfinished(build: Build): void {
+export function remarkOnUnfinished(build: Build, host: Host): void {
   if (build.isEmpty) return;
   const names = build.working.map(({ name }) => name).join(', ');
-  build.remark(undefined, `gulp exits with status 0, although these tasks did not complete: ${names}`);
+  build.remark(undefined, `${host.name} exits with status 0, although these tasks did not complete: ${names}`);
 }
 
 /** For a build that ends while its process stays. Fails those of the `working` runs that are stuck. */
-export function explainStaying(build: Build, working: readonly Run[]): void {
+export function explainStaying(build: Build, working: readonly Run[], host: Host): void {
   const isStopped = (run: Run): boolean => build.incidents.hasStopped(run);
   for (const run of working.filter((each) => !each.hasStartedWatcher || isStopped(each))) {
     // A watcher waits for the run that it started, and so will never fire again.
-    if (run.isTriggered || isStopped(run)) blameUnfinished(build, [run]);
+    if (run.isTriggered || isStopped(run)) blameUnfinished(build, [run], host);
     else build.remark(run, 'This task has not signalled completion, and is left running.');
   }
 }
@@ -49,7 +55,7 @@ export function explainDetaching(build: Build): void {
  * Ends what is still running when the process ends, and finds the cause.
  * `leftRunning` names the tasks that earlier builds left behind, such as a watcher's.
  */
-export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: readonly string[]): void {
+export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: readonly string[], host: Host): void {
   const { status, exit, uncaught } = ending;
   const signal = ending.signal && ending.signal.time >= build.startTime ? ending.signal.name : undefined;
   const isRunning = (run: Run | undefined): run is Run =>
@@ -62,12 +68,12 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
     if (isRunning(uncaught.origin)) build.end(uncaught.origin, { fault });
     else outside = fault;
   } else if (exit && isRunning(exit.origin) && !signal) {
-    const consequence = status === exit.code ? '' : `, so gulp exits with status ${status}`;
+    const consequence = status === exit.code ? '' : `, so ${host.name} exits with status ${status}`;
     const text = `Task "${exit.origin.name}" called process.exit(${exit.code}) before it had completed${consequence}.`;
     build.end(exit.origin, { fault: faultFrom(text) });
   } else if (!exit && !uncaught && !signal) {
     // The event loop ran dry.
-    blameUnfinished(build, build.working);
+    blameUnfinished(build, build.working, host);
   }
   build.endAll({ isAborted: true });
 
@@ -81,7 +87,7 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
           `process.exit(${exit.code}) was called${status === exit.code ? '' : `, and the exit status is ${status}`}.`,
         ),
       );
-    else if (leftRunning.length > 0) build.fail(faultFrom(notCompleted(leftRunning)));
+    else if (leftRunning.length > 0) build.fail(faultFrom(notCompleted(leftRunning, host)));
     else build.fail(faultFrom(`The exit status is ${status}: something set process.exitCode.`));
   }
 }

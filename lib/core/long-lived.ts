@@ -10,7 +10,7 @@ const LONGEST_START_MS = 2000;
 const POLL_MS = 1000;
 const SIGHTINGS_NEEDED = 3;
 
-/** Servers, and watchers other than gulp's, announce themselves to nobody. */
+/** Servers, and watchers other than the host's, announce themselves to nobody. */
 function hasServices(): boolean {
   return process
     .getActiveResourcesInfo()

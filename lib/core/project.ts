@@ -10,10 +10,23 @@ function readText(path: string): string {
   }
 }
 
-/** The folder of a gulpfile, which may itself be a folder: `gulpfile.js/index.js`. */
+/** How a host's build files are laid out and written. */
+export interface Conventions {
+  /** Matches the name of a folder that stands for a build file, and so is not the project's. */
+  readonly buildFolder?: RegExp;
+  /** The source of a regular expression that finds where a task is defined. `word` is its name, escaped. */
+  definitionOf(word: string): string;
+}
+
+const conventions = new Set<Conventions>();
+
+export function followConventions(added: Conventions): void {
+  conventions.add(added);
+}
+
 export function projectDirOf(buildFile: string): string {
   const folder = dirname(buildFile);
-  return /^gulpfile\./i.test(basename(folder)) ? dirname(folder) : folder;
+  return [...conventions].some(({ buildFolder }) => buildFolder?.test(basename(folder))) ? dirname(folder) : folder;
 }
 
 export function projectNameOf(buildFile: string): string {
@@ -37,9 +50,7 @@ export function findLine(buildFile: string, name: string, body: object): number 
   let index = source.indexOf(text);
   if (index === -1 || source.includes(text, index + 1)) {
     const word = name.replace(/[^\w]/g, '\\$&');
-    index = source.search(
-      `(?:function\\s+|(?:const|let|var)\\s+|exports\\.)${word}\\s*[(=:<]|task\\(\\s*['"\`]${word}['"\`]\\s*,`,
-    );
+    index = source.search([...conventions].map((each) => each.definitionOf(word)).join('|'));
   }
   return index === -1 ? undefined : source.slice(0, index).split('\n').length;
 }

@@ -9,6 +9,7 @@ import { Build } from './build';
 import { explainDetaching, explainEnding, explainStaying, type ProcessEnding, remarkOnUnfinished } from './ending';
 import { SessionOutput } from './output';
 import { LongLived, type Watcher } from './long-lived';
+import { followConventions } from './project';
 import type { Fault, Loss, Run, Step } from './run';
 import type { Scope } from './scope';
 import { type Launch, Setup } from './setup';
@@ -20,7 +21,7 @@ const ERROR_PATIENCE_MS = 1000;
 // A lost error may still be on its way up through other streams.
 const LOSS_PATIENCE_MS = 50;
 
-/** The logging of one Undertaker: decides when each of its builds starts and ends. */
+/** The logging of one task runner: decides when each of its builds starts and ends. */
 export class Session {
   readonly output: SessionOutput;
   readonly setup: Setup;
@@ -34,6 +35,7 @@ export class Session {
   private isCheckDue = false;
 
   constructor(readonly launch: Launch) {
+    followConventions(launch.host);
     this.setup = new Setup(launch);
     this.state = launch.commandLine ? 'loading' : 'running';
     this.output = new SessionOutput(this, this.state === 'loading');
@@ -85,7 +87,7 @@ export class Session {
     return this.build;
   }
 
-  /** gulp-cli has loaded the gulpfile, and starts the tasks. */
+  /** The host has loaded the build file, and starts the tasks. */
   loaded(): void {
     this.begin();
     if (this.state === 'loading') this.state = 'running';
@@ -135,7 +137,7 @@ export class Session {
     this.longLived.addWatcher(watcher);
   }
 
-  /** Looks whether the build is over, once gulp has had the chance to start the next task of a series. */
+  /** Looks whether the build is over, once the host has had the chance to start the next task of a series. */
   mayBeIdle(afterRebuild = false): void {
     if (this.isCheckDue || (this.awaitsExit && !this.longLived.isLongLived)) return;
     this.isCheckDue = true;
@@ -167,9 +169,9 @@ export class Session {
     if (build) {
       this.collectOutput();
       const isForgiven = this.launch.commandLine !== undefined && status === 0;
-      if (isForgiven) remarkOnUnfinished(build);
+      if (isForgiven) remarkOnUnfinished(build, this.launch.host);
       const leftRunning = [...this.leftRunning].map(({ name }) => name);
-      explainEnding(build, ending, leftRunning);
+      explainEnding(build, ending, leftRunning, this.launch.host);
       this.finish(build, isForgiven);
     }
     this.state = 'over';
@@ -189,7 +191,7 @@ export class Session {
     this.state = 'over';
   }
 
-  /** gulp-cli's own build is over only with the process: until then, a forgotten stream can still make it fail. */
+  /** A command's own build is over only with the process: until then, a forgotten stream can still make it fail. */
   private get awaitsExit(): boolean {
     return this.launch.commandLine !== undefined && this.last === undefined;
   }
@@ -207,7 +209,7 @@ export class Session {
       return;
 
     this.collectOutput();
-    explainStaying(build, working);
+    explainStaying(build, working, this.launch.host);
     for (const run of build.working) this.leftRunning.add(run);
     build.endAll({ isLeftRunning: true });
     this.finish(build);

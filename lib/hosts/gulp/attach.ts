@@ -1,12 +1,14 @@
 // Joins an Undertaker, and the libraries that gulp brings, to a session.
 import { followChildren } from '../../capture/child-starts';
 import { type Undo, undoAll } from '../../capture/patch';
+import { recogniseStamps } from '../../capture/streams';
+import type { Host } from '../../core/host';
 import { currentRun, scope } from '../../core/scope';
 import type { Session } from '../../core/session';
 import { closeSession, logText, openSession, sessionOf } from '../../core/sessions';
 import type { Launch } from '../../core/setup';
 import { keepScopeInGlob } from './glob-scope';
-import { captureGulplog, type GulplogMessage } from './gulplog';
+import { captureGulplog, type GulplogMessage, readFancyLogStamp } from './gulplog';
 import { followStreamErrors } from './stream-errors';
 import { observe, type Undertaker } from './undertaker';
 import { followWatchers } from './watchers';
@@ -22,6 +24,15 @@ export interface Attachment {
   readonly session: Session;
   detach(): void;
 }
+
+const GULP: Host = {
+  name: 'gulp',
+  completionHint: 'Did you forget to signal async completion?',
+  // As in `gulpfile.js/index.js`.
+  buildFolder: /^gulpfile\./i,
+  definitionOf: (word) =>
+    `(?:function\\s+|(?:const|let|var)\\s+|exports\\.)${word}\\s*[(=:<]|task\\(\\s*['"\`]${word}['"\`]\\s*,`,
+};
 
 const attachments = new Map<Undertaker, Attachment>();
 let command: Command | undefined;
@@ -45,12 +56,13 @@ export function setCommand(given: Command): void {
 }
 
 /** Starts logging an Undertaker, unless it is logged already. */
-export function attachTo(undertaker: Undertaker, launch: Launch): Attachment {
+export function attachTo(undertaker: Undertaker, launch: Omit<Launch, 'host'>): Attachment {
   const known = attachments.get(undertaker);
   if (known) return known;
-  const session = openSession(launch);
+  const session = openSession({ ...launch, host: GULP });
   const stopObserving = observe(undertaker, session);
   undoLibraries ??= undoAll([
+    recogniseStamps(readFancyLogStamp),
     keepScopeInGlob(),
     followChildren((command, folder) =>
       scope.getStore() === 'listener' ? undefined : currentRun()?.childStarted(command, folder),

@@ -4,6 +4,7 @@ import type { Priority } from '../../events/priority';
 import { stripEscapes } from '../../events/text';
 import { callers } from '../../capture/callers';
 import { type AnyFunction, patch, type Undo, undoAll } from '../../capture/patch';
+import { defaultPriority, type StreamName } from '../../capture/sink';
 
 export interface GulplogMessage {
   readonly priority: Priority;
@@ -82,4 +83,15 @@ export function captureGulplog(receive: (message: GulplogMessage) => void, cliFo
       ),
     ),
   );
+}
+
+const STAMP = /^\[(?:\x1b\[[\d;]*m)*\d\d:\d\d:\d\d(?:\x1b\[[\d;]*m)*\] $/;
+
+/** fancy-log writes its stamp and then its text, through a Console of its own. Only the stack tells error from warn. */
+export function readFancyLogStamp(data: string | Buffer, stream: StreamName): Priority | undefined {
+  if (data.length < 11 || data.length > 32 || !STAMP.test(data.toString())) return undefined;
+  const method = callers().find(
+    ({ file, name }) => file.includes('fancy-log') || /^(?:log|info|dir|warn|error)$/.test(name),
+  );
+  return method && (method.name === 'error' ? 'error' : defaultPriority(stream));
 }

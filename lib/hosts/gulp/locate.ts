@@ -55,7 +55,7 @@ export function awaitGulpCli(command: GulpCommand, started?: () => void): void {
 }
 
 /** For a build that a script runs. */
-function launchFromCode(): Launch {
+function launchFromCode(): Omit<Launch, 'host'> {
   const baseDir = process.cwd();
   return { buildFile: process.argv[1] ?? join(baseDir, '[eval]'), baseDir, launchDir: baseDir };
 }

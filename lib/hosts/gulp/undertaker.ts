@@ -4,7 +4,7 @@ import { unmocked } from '../../capture/mocks';
 import { type AnyFunction, patch, type Undo } from '../../capture/patch';
 import { obeySignals, unlessSignalled, whileBlocked } from '../../capture/signals';
 import type { Run } from '../../core/run';
-import { runsByDomain, type Scope, scope } from '../../core/scope';
+import { findOwnersWith, type Scope, scope } from '../../core/scope';
 import type { Session } from '../../core/session';
 import { type Registry, Steps, type TaskFunction } from './steps';
 import { noteResult, streamedFileOf } from './stream-errors';
@@ -19,6 +19,10 @@ interface UndertakerEvent {
   readonly branch?: boolean;
   readonly error?: unknown;
 }
+
+/** gulp runs each task in a domain of its own, which a stream keeps even where it loses the task's scope. */
+const runsByDomain = new WeakMap<object, Run>();
+findOwnersWith(() => runsByDomain.get((process as { domain?: object }).domain as object));
 
 export function isUndertaker(value: unknown): value is Undertaker {
   const methods = value as Record<string, unknown> | undefined;
