@@ -2,7 +2,7 @@ import { format } from 'node:util';
 import type { Priority } from '../events/priority';
 import { isPlainLine } from './lines';
 import { patch, type Undo, undoAll } from './patch';
-import { defaultPriority, type Sink, type StreamName } from './sink';
+import { type Chunk, defaultPriority, type Sink, type StreamName } from './sink';
 
 const CONSOLE_METHODS: readonly (readonly [method: string, StreamName, Priority])[] = [
   ['log', 'stdout', 'info'],
@@ -22,6 +22,22 @@ export function recogniseStamps(reader: StampReader): Undo {
   return () => (readStamp = undefined);
 }
 
+/** Gives what is to be logged in a chunk's place, if anything. */
+export type Editor = (chunk: Chunk) => Chunk | undefined;
+
+let editor: Editor | undefined;
+
+/** Edits what `action` writes to the streams. Other people's wrappers of `write` come first, and see it as it was. */
+export function editingWrites<T>(edit: Editor | undefined, action: () => T): T {
+  const outer = editor;
+  editor = edit;
+  try {
+    return action();
+  } finally {
+    editor = outer;
+  }
+}
+
 /** Captures `process.stdout`, `process.stderr` and `console`. */
 export function captureStreams(sink: Sink): Undo {
   /** The priority of the next write, where the code that is about to write has told us more than its stream does. */
@@ -36,7 +52,14 @@ export function captureStreams(sink: Sink): Undo {
       const priority = announced ?? defaultPriority(stream);
       const isStatement = announced !== undefined;
       announced = readStamp?.(data, stream);
-      sink.write({ stream, priority, data, isStatement, decoration: announced !== undefined });
+      const written = { stream, priority, data, isStatement, decoration: announced !== undefined };
+      const edit = editor;
+      if (!edit) return sink.write(written);
+      // What a listener prints in reply is not the action's.
+      editingWrites(undefined, () => {
+        const edited = edit(written);
+        if (edited) sink.write(edited);
+      });
     };
     // The callbacks come first: a stream in mid-write would put off what a listener prints, and then loop on it.
     return [

@@ -2,6 +2,7 @@ import { flushBatch } from '../events/batch';
 import type { StreamedFile } from '../problems/streamed';
 import { later } from '../capture/timers';
 import { openReaders } from '../capture/children/readers';
+import type { Chunk } from '../capture/sink';
 import { warn } from '../capture/terminal';
 import type { Logging } from '../wiring/logging';
 import type { Options } from '../options/options';
@@ -20,6 +21,14 @@ const SERVICE_AGE_MS = 10_000;
 const ERROR_PATIENCE_MS = 1000;
 // A lost error may still be on its way up through other streams.
 const LOSS_PATIENCE_MS = 50;
+
+/** Why a run failed. */
+export interface RunError {
+  readonly thrown: unknown;
+  readonly streamed?: StreamedFile;
+  /** It has been given to `errorExcused`. */
+  readonly isExcused?: boolean;
+}
 
 /** The logging of one task runner: decides when each of its builds starts and ends. */
 export class Session {
@@ -104,11 +113,13 @@ export class Session {
   }
 
   /** `run` is absent if it began before this package was loaded. */
-  runEnded(run: Run | undefined, error: { thrown: unknown; streamed?: StreamedFile } | undefined): void {
+  runEnded(run: Run | undefined, error: RunError | undefined): void {
     const { build } = this;
     if (run && run.build === build && !run.isClosed) {
       this.output.flush(run);
-      build.end(run, error ? { fault: build.faultOf(error.thrown, run, error.streamed) } : {});
+      const fault = error && build.faultOf(error.thrown, run, error.streamed);
+      // Under another identity, an error that has been told as a warning is not told again.
+      build.end(run, { fault: fault && error.isExcused ? { ...fault, thrown: {} } : fault });
     } else if (error && !build?.hasSeen(error.thrown)) {
       this.fail((each) => each.faultOf(error.thrown, run, error.streamed));
     }
@@ -130,6 +141,26 @@ export class Session {
       this.begin()?.lose(run, loss);
       this.mayBeIdle();
     });
+  }
+
+  /** The host goes on in spite of an error, which is therefore a warning. */
+  errorExcused(run: Run, loss: Loss): void {
+    this.output.flush(run);
+    this.build?.lose(run, loss);
+    this.build?.incidents.tellLosses(run);
+  }
+
+  /** What the host prints about its own progress. Only a logger that keeps the host's output shows it. */
+  chatter(chunk: Chunk): void {
+    this.output.log(undefined, chunk.priority, undefined, () => this.output.passOn(chunk));
+  }
+
+  /** Ends the build, for a host that knows that its work is done and that the process stays. */
+  rest(): void {
+    const { build } = this;
+    if (!build || this.state !== 'running') return;
+    this.collectOutput();
+    this.finish(build);
   }
 
   watcherStarted(watcher: Watcher, run: Run | undefined): void {

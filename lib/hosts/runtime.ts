@@ -5,6 +5,7 @@ import type { Options } from '../options/options';
 export interface Runtime {
   configure(options: Options): void;
   attach(undertaker: unknown, options: Options): () => void;
+  attachGrunt(grunt: unknown): void;
   log(priority: Priority, text: string): void;
   /** Attaches to the running gulp, the first time. `find` replaces the search for it. */
   start(find?: () => void): void;
@@ -19,6 +20,11 @@ function createRuntime(): Runtime {
   let hasStarted = false;
   return {
     attach: (undertaker, options) => locate().attachFromCode(undertaker, options),
+    attachGrunt(grunt) {
+      // A Gruntfile that goes on to load the main entry, for its exports, does not mean gulp by that.
+      hasStarted = true;
+      (require('./grunt/attach') as typeof import('./grunt/attach')).attachGrunt(grunt);
+    },
     configure: (options) => sessions().configure(options),
     log: (priority, text) => sessions().log(priority, text),
     start(find = () => locate().attachToRunningGulp()) {

@@ -8,12 +8,22 @@ const GULP_PACKAGES =
   /node_modules[\\/](?:gulp\d?|gulp-cli|liftoff|undertaker|bach|now-and-later|async-done|async-settle|once|end-of-stream|stream-exhaust|glob-watcher|glob-stream|vinyl-fs|streamx|teex|to-through|lead|readable-stream|through2)[\\/]/;
 const NODE_FRAME = /[ (](?:node:|<anonymous>\)?$|native\)$|index \d+\)$)/;
 
+const foreignPaths = new Set([GULP_PACKAGES]);
+
+/** Counts a task runner's own files among those whose frames say nothing about a failure. */
+export function hideFramesIn(paths: RegExp): void {
+  foreignPaths.add(paths);
+}
+
 export function isFrame(line: string): boolean {
   return FRAME.test(line);
 }
 
 export function isForeignFrame(line: string): boolean {
-  return isFrame(line) && (NODE_FRAME.test(line) || GULP_PACKAGES.test(line) || line.includes(OWN_CODE));
+  return (
+    isFrame(line) &&
+    (NODE_FRAME.test(line) || [...foreignPaths].some((paths) => paths.test(line)) || line.includes(OWN_CODE))
+  );
 }
 
 function pathOf(place: string): string {

@@ -1,0 +1,88 @@
+// `grunt.log` prints everything to stdout. It still does, for the plugins that listen there, and we add the priority.
+import { format } from 'node:util';
+import { LineSplitter } from '../../capture/lines';
+import { unmocked } from '../../capture/mocks';
+import { patch } from '../../capture/patch';
+import type { Chunk } from '../../capture/sink';
+import { editingWrites } from '../../capture/streams';
+import type { Session } from '../../core/session';
+import { logText } from '../../core/sessions';
+import { isShown, type Priority } from '../../events/priority';
+import { stripEscapes } from '../../events/text';
+import type { Grunt, Log } from './grunt';
+
+const PRIORITIES: Record<string, Priority> = { error: 'error', fail: 'error', warn: 'warn', debug: 'debug' };
+const HEADER = /^Running ".*"(?: \(.*\))? task$/s;
+const VERDICT = /^(?:Warning: |Fatal error: |(?:Aborted due to warnings\.|Done\.|Done, but with warnings\.|)\n$)/;
+
+/** Gives Grunt's logging its priorities, and keeps Grunt's own chatter out of the log. */
+export class Printing {
+  /** The outermost of Grunt's methods that is printing. They call each other. */
+  private method?: { readonly priority?: Priority; readonly isHeader: boolean };
+  private isVerdict = false;
+  private readonly unprinted = new LineSplitter((line, priority) => logText(priority, line, () => {}));
+  /** The options as the command line gave them. Lines that a task has turned on since must not fall below our level. */
+  private readonly asked: Partial<Record<Priority, unknown>>;
+
+  constructor(
+    private readonly grunt: Grunt,
+    private readonly session: Session,
+  ) {
+    const { log } = grunt;
+    this.asked = { verbose: grunt.option('verbose'), debug: grunt.option('debug') };
+    for (const each of [log, log.notverbose]) this.follow(each, 'info');
+    this.follow(log.verbose, 'verbose');
+  }
+
+  /** Runs the code with which Grunt announces an outcome, which the closing block tells in its place. */
+  verdict<T>(action: () => T): T {
+    const before = this.isVerdict;
+    this.isVerdict = true;
+    try {
+      return action();
+    } finally {
+      this.isVerdict = before;
+    }
+  }
+
+  private follow(log: Log, usual: Priority): void {
+    for (const name of [...Object.keys(PRIORITIES), 'header']) {
+      patch(log, name, (original) => (...args: unknown[]) => {
+        const outer = this.method;
+        this.method ??= { priority: PRIORITIES[name], isHeader: name === 'header' && HEADER.test(String(args[0])) };
+        try {
+          if (name === 'debug' && this.wantsUnprinted('debug', log))
+            this.unprinted.write(`[D] ${format(...args)}\n`, 'debug');
+          return original.apply(log, args);
+        } finally {
+          this.method = outer;
+        }
+      });
+    }
+    patch(log, '_write', (write) => (text?: string) => {
+      if (usual === 'verbose' && !this.method?.isHeader && this.wantsUnprinted(usual, log))
+        this.unprinted.write(text ?? '', usual);
+      return editingWrites(
+        (chunk) => this.edit(chunk, usual),
+        () => write.call(log, text),
+      );
+    });
+  }
+
+  private edit(chunk: Chunk, usual: Priority): Chunk | undefined {
+    this.unprinted.flush();
+    if (this.method?.isHeader || (this.isVerdict && VERDICT.test(stripEscapes(String(chunk.data)))))
+      return void unmocked(() => this.session.chatter(chunk));
+    const priority = this.method?.priority ?? usual;
+    return { ...chunk, priority: priority in this.asked && !this.asked[priority] ? 'info' : priority };
+  }
+
+  /**
+   * Whether our own level asks for lines that Grunt does not print. They are not logged unasked, since Grunt's verbose
+   * lines hold every task's options, passwords included. Grunt's --debug does not mean its --verbose.
+   */
+  private wantsUnprinted(priority: Priority, log: Log): boolean {
+    const level = this.session.logging?.level ?? 'info';
+    return isShown(priority, level) && !this.grunt.option(priority) && !this.asked.debug && !log.muted;
+  }
+}

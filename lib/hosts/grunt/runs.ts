@@ -1,0 +1,82 @@
+import { unmocked } from '../../capture/mocks';
+import type { Run, Step } from '../../core/run';
+import type { Session } from '../../core/session';
+
+/** One task of Grunt's, from its start until all that it has queued has run. */
+export interface Frame {
+  /** A target, or else a run of which no logger hears. It holds the task and all that this queues. */
+  readonly outer: Run;
+  /** Absent if the task does nothing but queue others. */
+  readonly task?: Run;
+  failure?: { readonly thrown: unknown };
+}
+
+const NAMELESS: Step = { name: '', body: () => {}, isRegistered: false, isComposite: true };
+
+/** Makes a tree of runs from Grunt's flat queue, and tells the session of them. */
+export class Runs {
+  /** The outermost first. */
+  private readonly open: Frame[] = [];
+
+  constructor(private readonly session: Session) {}
+
+  /** Starts a task. Whatever did not lead to it is over by then. */
+  start(step: Step, caller: Frame | undefined): Frame | undefined {
+    this.endBelow(caller);
+    return unmocked(() => {
+      const outer = this.session.runStarted({ ...step, isComposite: true }, this.open.at(-1)?.outer);
+      if (!outer) return undefined;
+      const task = step.isComposite ? undefined : this.session.runStarted({ ...step, isRegistered: false }, outer);
+      this.open.push({ outer, task });
+      return this.open.at(-1);
+    });
+  }
+
+  /** The task's own work is done. An error that comes only here is one that Grunt has gone past. */
+  complete({ task }: Frame, error: unknown): void {
+    if (!task || task.result) return;
+    unmocked(() => this.session.runEnded(task, error ? { thrown: causeOf(error, task), isExcused: true } : undefined));
+  }
+
+  /** An error has stopped the build. */
+  fail(frame: Frame | undefined, error: unknown): void {
+    const failure = { thrown: causeOf(error, frame?.task) };
+    const isFirst = frame !== undefined && this.open.includes(frame) && !frame.failure;
+    for (const each of this.open) each.failure ??= failure;
+    unmocked(() => this.session.runEnded(isFirst ? (frame.task ?? frame.outer) : undefined, failure));
+  }
+
+  /** Grunt goes on after an error. */
+  excuse(frame: Frame | undefined, error: unknown, label: string, explanation: string): void {
+    unmocked(() => {
+      const own = frame && this.open.includes(frame) ? (frame.task ?? frame.outer) : undefined;
+      const run = own ?? this.session.runStarted(NAMELESS, undefined);
+      if (!run) return;
+      const thrown = causeOf(error, run);
+      this.session.errorExcused(run, { thrown, label, explanation, isFound: () => false, isFinal: () => false });
+      if (!own) this.session.runEnded(run, undefined);
+    });
+  }
+
+  endAll(): void {
+    this.endBelow(undefined);
+  }
+
+  /** Ends the build, while Grunt stays to wait for changes. */
+  rest(): void {
+    for (const frame of this.open) this.complete(frame, undefined);
+    this.endAll();
+    unmocked(() => this.session.rest());
+  }
+
+  private endBelow(kept: Frame | undefined): void {
+    for (const { outer, failure } of this.open.splice(kept ? this.open.indexOf(kept) + 1 : 0).reverse()) {
+      if (!outer.result) unmocked(() => this.session.runEnded(outer, failure));
+    }
+  }
+}
+
+/** The error of `grunt.util.spawn` is the child's stderr, and so empty if that was inherited. The status says more. */
+function causeOf(error: unknown, run: Run | undefined): unknown {
+  return error instanceof Error && error.message === '' && run?.failedChild ? run.failedChild.status : error;
+}

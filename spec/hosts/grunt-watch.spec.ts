@@ -1,0 +1,67 @@
+import { rmSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { gruntProject } from '../support/grunt';
+
+function watched(options: object, files = ['input.txt']) {
+  return gruntProject(
+    `grunt.initConfig({ watch: { all: { files: ${JSON.stringify(files)}, tasks: ['check', 'after'], options: ${JSON.stringify(options)} } } });
+    grunt.loadNpmTasks('grunt-contrib-watch');
+    grunt.event.on('watch', () => fs.writeFileSync('noticed', ''));
+    task('check', () => { if (grunt.file.read('input.txt') === 'bad') grunt.fail.warn('bad input'); });
+    task('after', () => grunt.log.writeln('went on'));
+    task('default', ['check', 'watch']);`,
+    { 'input.txt': 'good' },
+  );
+}
+
+const story = (text: string) => text.match(/BUILD \w+|bad input|went on|Running ".*|Warning.*/g);
+
+/** With stderr in stdout, so that the order of the lines is known. */
+const startWatching = (app, flags: string) => app.startCommand('sh', ['-c', `exec $NODE ${app.bin} ${flags} 2>&1`]);
+
+/** The watcher is deaf for a moment after each start, and prints nothing when that is over. */
+async function change(app, files: Record<string, string>) {
+  rmSync(app.path('noticed'), { force: true });
+  for (let turn = 0; !app.exists('noticed'); turn++) {
+    if (turn % 30 === 0) for (const [name, text] of Object.entries(files)) app.write(name, text);
+    await setTimeout(10);
+  }
+}
+
+test.each([true, false])('each rebuild has its own outcome and report, with spawn: %s', async (spawn) => {
+  const app = watched({ spawn, debounceDelay: 1 });
+  const { child, printed, done } = startWatching(app, '--listener=xml');
+  await printed('Total time');
+
+  await change(app, { 'input.txt': 'bad' });
+  await printed('Waiting...', 2);
+  expect(app.read('log.xml')).toContain('<build error="bad input"');
+  await change(app, { 'input.txt': 'good again' });
+  await printed('Waiting...', 3);
+  expect(app.read('log.xml')).toMatch(/<build time=[^]*went on/);
+
+  child.kill('SIGINT');
+  const { signal, all } = await done;
+  expect(signal).toBe('SIGINT');
+  expect(story(all)).toEqual(['BUILD SUCCESSFUL', 'BUILD FAILED', 'bad input', 'went on', 'BUILD SUCCESSFUL']);
+});
+
+test('a changed Gruntfile is loaded again, and each line is still logged once', async () => {
+  const app = watched({ spawn: false }, ['Gruntfile.js']);
+  const { printed, seen } = startWatching(app, '');
+  await printed('Total time');
+  await change(app, { 'Gruntfile.js': app.read('Gruntfile.js').replace('went on', 'went on anew') });
+  await printed('Completed in');
+  expect(story(seen.stdout)).toEqual(['BUILD SUCCESSFUL', 'went on', 'BUILD SUCCESSFUL']);
+  expect(seen.stdout).toContain('[after] went on anew\n');
+});
+
+test('a report does not count as a change', async () => {
+  const app = watched({ spawn: false, debounceDelay: 1 }, ['*.txt', '*.xml']);
+  const { printed, seen } = startWatching(app, '--listener=xml');
+  await printed('Total time');
+  await change(app, { 'log.xml': 'changed', 'input.txt': 'changed' });
+  await printed('Completed in');
+  expect(seen.stdout.match(/File ".*"/g)).toEqual(['File "input.txt"']);
+});

@@ -1,0 +1,270 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { gruntProject, PLAIN, RECORD } from '../support/grunt';
+import { cleanEnv } from '../support/process';
+import { messages, occurrences, project, ROOT, verdicts, withoutTimes } from '../support/project';
+import { launchInTerminal } from '../support/terminal';
+import { parseXml } from '../support/xml';
+
+function example() {
+  const app = gruntProject(undefined);
+  cpSync(join(ROOT, 'examples/grunt'), app.dir, { recursive: true });
+  return app;
+}
+
+function plainExample() {
+  const app = example();
+  app.write('Gruntfile.js', app.read('Gruntfile.js').replace(/require\('gulp-ant-loggers.*/, ''));
+  return app;
+}
+
+const outline = (events) =>
+  events.flatMap(({ name, target, task }) =>
+    name === 'targetStarted' ? `${target}(` : name === 'targetFinished' ? ')' : name === 'taskStarted' ? task : [],
+  );
+
+describe('the example', () => {
+  test('passes, and writes what plain Grunt writes', async () => {
+    const [app, plain] = [example(), plainExample()];
+    const [{ status, all }] = await Promise.all([app.grunt(), plain.grunt()]);
+    expect(status).toBe(0);
+    expect(withoutTimes(all)).toBe(`Buildfile: ${app.path('Gruntfile.js')}
+
+default:
+[clean:out] >> 0 paths cleaned.
+
+build:
+[jshint:src] >> 1 file lint free.
+[uglify:site] >> 1 file created 44 B → 42 B
+[copy:page] Copied 1 file
+
+BUILD SUCCESSFUL
+Total time: T
+`);
+    for (const name of ['out/site.js', 'out/site.min.js', 'out/index.html'])
+      expect(app.read(name)).toBe(plain.read(name));
+  });
+
+  test("fails its release with Grunt's status, in the reports too", async () => {
+    const app = example();
+    const { status, stdout, stderr } = await app.grunt(['release', '--listener=junit', '--listener=xml']);
+    expect(status).toBe(3);
+    expect(stdout).toContain("^ Expected '===' and instead saw '=='.");
+    expect(stderr).toContain('BUILD FAILED\nTask "jshint:drafts" failed');
+    expect(parseXml(app.read('junit.xml')).all('failure')).toHaveLength(1);
+    expect(app.read('log.xml')).toMatch(/<task[^>]*Gruntfile\.js:7: [^>]*name="jshint:drafts"/);
+    expect(app.exists('out')).toBe(false);
+  });
+
+  test.each([[['release', '--verbose']], [['release', '--force']]])(
+    "prints plain Grunt's bytes for %j under the logger that keeps them",
+    async (args) => {
+      const [app, plain] = [example(), plainExample()];
+      const words = [...args, '--logger=gulp', '--listener=xml'];
+      const [ours, theirs] = await Promise.all([app.grunt(words), plain.grunt(words)]);
+      expect(ours.status).toBe(theirs.status);
+      expect(ours.stdout.replaceAll(app.dir, '')).toBe(theirs.stdout.replaceAll(plain.dir, ''));
+      expect(ours.stderr).toBe(theirs.stderr);
+      expect(app.read('log.xml')).toContain('1 error in 1 file');
+    },
+  );
+});
+
+test('what was asked for and aliases are targets, and what they queue runs inside them', async () => {
+  const app = gruntProject(`
+    grunt.initConfig({ many: { a: {}, b: {} } });
+    grunt.registerMultiTask('many', () => {});
+    task('leaf', () => {});
+    task('chooser', () => { grunt.task.run('inner', 'leaf:late'); });
+    task('inner', 'With a description.', ['leaf']);
+    task('outer', ['many', 'chooser', 'leaf:last']);`);
+  await app.grunt(['outer', 'many', 'leaf', RECORD]);
+  expect(outline(app.events()).join(' ')).toBe(
+    'outer( many:a many:b chooser inner( leaf ) leaf:late leaf:last ) many( many:a many:b ) leaf( leaf )',
+  );
+});
+
+describe('priorities', () => {
+  const SOURCE = `task('default', () => {
+    grunt.log.write('in ').writeln('two'); grunt.log.ok('ok'); grunt.log.warn('warn'); grunt.log.errorlns('error');
+    grunt.verbose.writeln('verbose').or.writeln('terse'); grunt.log.debug('debug'); grunt.log.header('Mine');
+    console.log('Done.'); log.warn('ours');
+  });`;
+  const ALWAYS = ['info in two', 'info >> ok', 'warn >> warn', 'error >> error'];
+  const LAST = ['info ', 'info Mine', 'info Done.', 'warn ours'];
+
+  test.each([
+    ['no flag', [], '', ['info terse']],
+    ["Grunt's --verbose", ['-v'], '', ['verbose verbose']],
+    ["Grunt's --debug", ['--debug'], '', ['info terse', 'debug [D] debug']],
+    ['our own debug level', [], '-debug', ['verbose verbose', 'info terse', 'debug [D] debug']],
+  ])('with %s', async (_, args, GULP_ANT_ARGS, between) => {
+    const app = gruntProject(SOURCE);
+    const { all } = await app.grunt([...args, RECORD], { env: { GULP_ANT_ARGS } });
+    const own = messages(app.events()).filter((each) => each.startsWith('default ') && !each.includes('Task source'));
+    expect(own).toEqual([...ALWAYS, ...between, ...LAST].map((each) => `default ${each}`));
+    for (const line of between) expect(all).toContain(`[default] ${line.replace(/^\w+ /, '')}\n`);
+    expect(occurrences(all, 'Done.')).toBe(1);
+  });
+
+  test('verbose lines that a task turns on are shown', async () => {
+    const app = gruntProject(
+      `task('default', () => { grunt.option('verbose', true); grunt.verbose.writeln('now'); });`,
+    );
+    expect((await app.grunt()).stdout).toContain('[default] now\n');
+  });
+});
+
+describe('outcomes', () => {
+  const spawn = (options: string) =>
+    `grunt.util.spawn({ cmd: process.execPath, args: ['-e', 'console.error("ch" + "ild"); process.exit(7)'], ${options} }, this.async())`;
+
+  test.each([
+    ['grunt.fail.warn', `grunt.fail.warn('boom')`, 6, 'boom'],
+    ['grunt.fatal with a status', `grunt.fatal(new Error('boom'), 42)`, 42, 'Error: boom\n    at '],
+    ['returning false', `return false`, 3, 'Task "bad" failed.'],
+    ['a throw', `throw new Error('boom')`, 3, 'Gruntfile.js:2'],
+    ['an asynchronous failure', `setTimeout(this.async(), 1, new Error('boom'))`, 3, 'boom'],
+    ['an uncaught error', `this.async(); setTimeout(() => { throw new Error('boom'); })`, 3, 'boom'],
+    ['a child that fails', spawn(''), 3, 'Error: child'],
+    ['a child with our streams', spawn(`opts: { stdio: 'inherit' }`), 3, 'Command exited with error code: 7'],
+    ['a missing task', `grunt.task.run('nope')`, 3, 'Task "nope" not found.'],
+    ['grunt.util.exit', `grunt.util.exit(9)`, 9, 'called process.exit(9)'],
+  ])('%s fails the task and the build', async (_, code, status, text) => {
+    const app = gruntProject(`task('good', () => {}); task('default', ['good', 'bad', 'good:later']);
+      task('bad', function () { ${code}; });`);
+    const [ours, plain] = await Promise.all([app.grunt([RECORD]), app.grunt([], PLAIN)]);
+    expect([ours.status, plain.status]).toEqual([status, status]);
+    expect(ours.stderr.split('BUILD FAILED')).toEqual(['\n', expect.stringContaining(text)]);
+    expect(ours.all).not.toMatch(/Warning|Fatal|Aborted|node_modules/);
+    expect(verdicts(app.events())).toEqual({ good: 'passed', bad: 'failed' });
+    expect(app.events().at(-2)).toMatchObject({ name: 'targetFinished', error: expect.any(String) });
+  });
+
+  test('--force makes warnings of errors, and a later failure is the only one', async () => {
+    const app = gruntProject(`
+      task('warns', () => { grunt.warn('first'); grunt.log.writeln('went on'); });
+      task('fails', () => new Error('second'));
+      task('fatal', () => grunt.fatal('third'));
+      task('default', ['warns', 'fails']);
+      task('all', ['warns', 'fails', 'fatal']);`);
+    const { status, stdout } = await app.grunt(['--force', RECORD]);
+    expect(status).toBe(0);
+    expect(stdout).toContain('[warns] first\n    [warns] Used --force, continuing.\n    [warns] went on\n');
+    expect(stdout).toMatch(/BUILD SUCCESSFUL\n.*--force: first\n.*--force: second\n\n/);
+    expect(occurrences(stdout, ': second')).toBe(2);
+    expect(verdicts(app.events())).toEqual({ warns: 'passed', fails: 'failed' });
+
+    const failed = await app.grunt(['all', '--force', RECORD]);
+    expect(failed.status).toBe(1);
+    expect(app.events().at(-1).error).toBe('third');
+  });
+
+  test('a task that never calls back leaves the status 0, and is named', async () => {
+    const { status, stdout } = await gruntProject(`task('default', function () { this.async(); });`).grunt();
+    expect(status).toBe(0);
+    expect(stdout).toContain('Grunt exits with status 0, although these tasks did not complete: default');
+  });
+
+  test('a Gruntfile that throws shows its error, and fails as Grunt does', async () => {
+    const { status, stderr } = await gruntProject(`throw new Error('boom');`).grunt();
+    expect(status).toBe(3);
+    expect(stderr).toMatch(/>> Error: boom\n\nBUILD FAILED\nError: Task "default" not found\./);
+  });
+
+  test('a listener can print after Grunt has muted the streams, here a file', async () => {
+    const app = gruntProject(`
+      configure({ listeners: [{ buildFinished: () => console.log('last word') }] });
+      task('default', () => { grunt.warn('boom'); console.log('muted'); });`);
+    const { status } = await app.shell(`$NODE ${app.bin} > out.txt 2>&1`);
+    expect(status).toBe(6);
+    expect(app.read('out.txt')).toMatch(/default:\n\nBUILD FAILED\nboom\n\nTotal time.*\nlast word\n$/);
+  });
+});
+
+describe('death', () => {
+  test('a signal in one task stops the next, and the report tells it', async () => {
+    const app = gruntProject(`
+      task('first', function () { const done = this.async(); setTimeout(() => { cp.execSync('kill ' + process.pid); done(); }); });
+      task('second', () => fs.writeFileSync('deployed', ''));
+      const cp = require('child_process');`);
+    const { signal, all } = await app.grunt(['first', 'second', '--listener=xml']);
+    expect([signal, app.exists('deployed')]).toEqual(['SIGTERM', false]);
+    expect(occurrences(all, 'BUILD FAILED')).toBe(1);
+    expect(app.read('log.xml')).toMatch(/<build error=/);
+  });
+
+  test('the keeper writes the report of a build that is killed', async () => {
+    const app = gruntProject(
+      `task('default', function () { this.async(); grunt.log.ok('here'); setInterval(() => {}, 1000); });`,
+    );
+    const { child, printed, done } = app.start(['--listener=xml']);
+    await printed('here');
+    child.kill('SIGKILL');
+    await done;
+    expect(app.read('log.xml')).toMatch(/The build died in the task[^]*>> here/);
+  });
+});
+
+test("a terminal shows each line once, with Grunt's colours, and a child keeps it", async () => {
+  const app = gruntProject(`task('default', function () {
+    grunt.log.write('Checking...').ok();
+    const done = this.async();
+    grunt.util.spawn({ cmd: process.execPath, args: ['-p', 'process.stdout.isTTY'], opts: { stdio: 'inherit' } }, () => done(false));
+  });`);
+  const { status, all, bytes } = await launchInTerminal(process.execPath, [app.bin], { cwd: app.dir, env: cleanEnv() })
+    .done;
+  expect(status).toBe(3);
+  expect(all).toContain('default:\n  [default] Checking...OK\n  [default] true\n\nBUILD FAILED\n');
+  expect(bytes).toContain('\x1b[32mOK');
+});
+
+test('a plugin that collects stdout gets what it gets under plain Grunt', async () => {
+  const app = gruntProject(
+    `grunt.initConfig({ jshint: { options: { reporterOutput: 'lint.txt' }, all: ['a.js'] } }); grunt.loadNpmTasks('grunt-contrib-jshint');`,
+    { 'a.js': 'var a = 1' },
+  );
+  await app.grunt(['jshint'], PLAIN);
+  const plain = app.read('lint.txt');
+  await app.grunt(['jshint']);
+  expect([app.read('lint.txt'), plain]).toEqual([plain, expect.stringContaining('Missing semicolon')]);
+});
+
+describe('settings', () => {
+  const SOURCE = `task('default', () => grunt.log.writeln('logger: ' + grunt.option('logger')));`;
+
+  test('flags and properties work in the spelling of Grunt, which still sees them', async () => {
+    const app = gruntProject(SOURCE);
+    const flags = ['--logger=nobanner', '--log-file=a.log', '--listener=xml', '-DXmlLogger.file=b.xml'];
+    await app.grunt(['--emacs', 'default', ...flags, '--listener=junit', '--define=JUnitLogger.file=c.xml']);
+    expect(app.read('a.log')).toContain('\nlogger: nobanner\n');
+    expect(['b.xml', 'c.xml'].map(app.exists)).toEqual([true, true]);
+  });
+
+  test('a value after a space is refused, with the spelling that works', async () => {
+    const { status, all } = await gruntProject(SOURCE).grunt(['--logger', 'xml']);
+    expect([status, all]).toEqual([1, expect.stringContaining('Write --logger=NAME.')]);
+  });
+
+  test('--help is left alone', async () => {
+    const app = gruntProject(SOURCE);
+    const [ours, plain] = await Promise.all([app.grunt(['--help']), app.grunt(['--help'], PLAIN)]);
+    expect(ours).toEqual(plain);
+  });
+
+  test('the API works without anything of gulp, and a gulp build loads nothing of Grunt', async () => {
+    const loaded = (pattern: string) =>
+      `console.log(Object.keys(require.cache).filter((path) => ${pattern}.test(path)))`;
+    const { stdout } = await gruntProject(`
+      configure({ flags: false, logger: class extends DefaultLogger { getBuildSuccessfulMessage() { return 'FINE'; } } });
+      task('default', () => ${loaded(String.raw`/(hosts|node_modules).(gulp|gulp-cli|undertaker|plugin-error)[\\/]/`)});`).grunt(
+      ['--logger=mine'],
+    );
+    expect(stdout).toContain('[default] []\n\nFINE\n');
+    const gulp = await project(
+      `exports.default = async () => ${loaded(String.raw`/(hosts|node_modules|dist).grunt/`)};`,
+    ).gulp();
+    expect(gulp.stdout).toContain('[default] []\n');
+  });
+});

@@ -1,0 +1,20 @@
+import { rmSync } from 'node:fs';
+import { project } from './project';
+
+const PLUGINS = ['jshint', 'concat', 'clean', 'copy', 'watch', 'uglify'].map((name) => `grunt-contrib-${name}`);
+
+/** One line, so that line numbers stay easy to tell. */
+const PRELUDE = `const fs = require('fs'), { configure, log, DefaultLogger } = require('gulp-ant-loggers/api'); module.exports = (grunt) => { const task = grunt.registerTask; if (!process.env.PLAIN) require('gulp-ant-loggers/grunt')(grunt);`;
+
+export const PLAIN = { env: { PLAIN: '1' } };
+export const RECORD = '--listener=./recorder.js';
+
+/** A project that has Grunt and no gulp. `source` is the Gruntfile's function after the prelude. */
+export function gruntProject(source: string | undefined, files = {}) {
+  const app = project(undefined, { files, packages: ['grunt', ...PLUGINS] });
+  rmSync(app.path('node_modules/gulp'));
+  if (source !== undefined) app.write('Gruntfile.js', `${PRELUDE}${source}\n};`);
+  const bin = app.path('node_modules/grunt/bin/grunt');
+  const start = (args: string[] = [], options = {}) => app.startCommand(process.execPath, [bin, ...args], options);
+  return { ...app, bin, start, grunt: (args: string[] = [], options = {}) => start(args, options).done };
+}
