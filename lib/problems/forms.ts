@@ -19,8 +19,8 @@ export interface Finding {
 export interface Above {
   /** The line that many lines up, without colours. Nothing beyond the lines that are remembered. */
   line(distance: number): string | undefined;
-  /** What the line right above gave. */
-  readonly finding?: Finding;
+  /** What the line that many lines up gave, if none has given anything since. */
+  findingAt(distance: number): Finding | undefined;
 }
 
 /** Reads a line that holds a line and a column, without its colours. */

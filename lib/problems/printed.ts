@@ -5,6 +5,8 @@ import { tools } from './lazy-tools';
 // Every form has a line and a column side by side: alone, after a file's name, or with colours between them.
 // A time of day is none of these.
 const HINT = /[^\d:]\d+[:,]\d+(?![\d:])|[A-Za-z]\d{0,3}:\d+:\d|\d\x1b\[\d{1,3}m:/;
+// JSHint's alone gives the column by a caret.
+const CARET = /^ {9,}\^ \S/;
 const LINES_REMEMBERED = 32;
 const LONGEST_LINE = 2000;
 
@@ -25,7 +27,7 @@ export class LineReader {
   /** Notes a line. If this returns true, the line is worth a call of `read`. */
   note(line: string): boolean {
     this.recent[++this.count % LINES_REMEMBERED] = clip(line);
-    return this.awaitsText || (line.includes(':') && HINT.test(line));
+    return this.awaitsText || (line.includes(':') && HINT.test(line)) || (line[0] === ' ' && CARET.test(line));
   }
 
   /** Reads the line that was noted last. */
@@ -33,11 +35,12 @@ export class LineReader {
     const text = this.line(0) ?? '';
     const above: Above = {
       line: (distance) => this.line(distance),
-      finding: this.last?.at === this.count - 1 ? this.last.finding : undefined,
+      findingAt: (distance) => (this.last?.at === this.count - distance ? this.last.finding : undefined),
     };
     if (this.awaitsText) {
       this.awaitsText = false;
-      if (above.finding && text.trim() !== '') return this.found({ ...above.finding, text: text.trim() });
+      const finding = above.findingAt(1);
+      if (finding && text.trim() !== '') return this.found({ ...finding, text: text.trim() });
     }
     for (const form of tools().PRINTED_FORMS) {
       const finding = form(text, above);

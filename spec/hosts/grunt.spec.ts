@@ -231,6 +231,18 @@ test('a plugin that collects stdout gets what it gets under plain Grunt', async 
   expect([app.read('lint.txt'), plain]).toEqual([plain, expect.stringContaining('Missing semicolon')]);
 });
 
+test("JSHint's findings are problems, with their places", async () => {
+  const app = gruntProject(
+    `grunt.initConfig({ jshint: { all: ['?.js'] } }); grunt.loadNpmTasks('grunt-contrib-jshint');`,
+    {
+      'a.js': 'var a = 1\nvar bb = 2\n',
+      'b.js': '\n\nvar c = 3\n',
+    },
+  );
+  const { stderr } = await app.grunt(['jshint']);
+  expect(stderr.match(/^\S+(?=: .*Missing semicolon)/gm)).toEqual(['a.js:1:10', 'a.js:2:11', 'b.js:3:10']);
+});
+
 describe('settings', () => {
   const SOURCE = `task('default', () => grunt.log.writeln('logger: ' + grunt.option('logger')));`;
 

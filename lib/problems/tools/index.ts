@@ -2,6 +2,7 @@ import type { ErrorForm, PrintedForm } from '../forms';
 import { printedCommonly } from './common';
 import { printedByEsbuild, thrownByEsbuild } from './esbuild';
 import { thrownWithFields } from './fields';
+import { printedByJsHint } from './jshint';
 import { printedBySass, thrownBySass } from './sass';
 import { printedByLinter } from './stylish';
 import { printedByTypeScript } from './typescript';
@@ -14,6 +15,7 @@ export const PRINTED_FORMS: readonly PrintedForm[] = [
   printedByEsbuild,
   printedBySass,
   printedByWebpack,
+  printedByJsHint,
   printedCommonly,
 ];
 
