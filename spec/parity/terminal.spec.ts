@@ -186,3 +186,25 @@ test('with no pseudo-terminal to be had, a child keeps the terminal and the repo
   await run({ INSIST: '1' });
   expect(logged(app)).toEqual(['terminal: undefined']);
 });
+
+test.each(['spawn', 'spawnSync'])(
+  'a pager and an editor from %s get their keys, and give the terminal back',
+  async (how) => {
+    const script = 'seq 1000 1200 | less; nano note.txt; printf "Sure? "; read answer; echo "got $answer"';
+    const source = `${PARTS} exports.t = async () => { const child = cp.${how}('sh', ['-c', ${JSON.stringify(script)}], inherit); if (child.on) await require('events').once(child, 'close'); };`;
+    const act = answers(
+      ['1020', 'G'],
+      ['(END)', 'q'],
+      ['Exit', 'typed\x18'],
+      ['Save modified', 'y'],
+      ['Write', '\r'],
+      ['Sure?', 'yes\r'],
+    );
+    const { app, result, plain } = await besidePlain(source, { output: 'terminal', ours: RECORD, act });
+    expect([app.read('note.txt'), ownLines(result.all), logged(app)]).toEqual([
+      'typed\n',
+      ownLines(plain.all),
+      ['Sure? got yes'],
+    ]);
+  },
+);

@@ -1,5 +1,5 @@
 import { type Undo, undoAll } from '../patch';
-import { openReaders, sweepFiles } from './readers';
+import { openReaders, reclaimKeyboard, sweepFiles } from './readers';
 import type { Sink } from '../sink';
 import { captureChildren as captureAsyncChildren } from './async';
 import { closeSpareChannels } from './channels';
@@ -16,6 +16,7 @@ export function captureChildren(sink: Sink): Undo {
 
 /** For the end of the process: leaves a relay for each child that lives on, and none for the others. */
 export function letChildrenGo(sink: Sink): void {
+  reclaimKeyboard();
   sweepFiles(0);
   closeSpareChannels().forEach(releaseRelay);
   provideRelay(

@@ -20,6 +20,7 @@ const readers = new Set<ChannelReader>();
 /** The files whose child has ended. A daemon of that child may still write to them. */
 const orphaned = new Set<ChannelReader>();
 const buffer = Buffer.allocUnsafe(READ_SIZE);
+let keyboard: typeof import('./keyboard') | undefined;
 let isPolling = false;
 let isSweepDue = false;
 
@@ -43,6 +44,8 @@ export class ChannelReader {
     private readonly events: ReaderEvents,
   ) {
     if (channel.kind === 'file') this.tail = new FileTail(channel.readEnd);
+    if (channel.kind === 'terminal')
+      (keyboard ??= require('./keyboard') as typeof import('./keyboard')).noteUsualModes();
     readers.add(this);
   }
 
@@ -94,6 +97,7 @@ export class ChannelReader {
   close(): void {
     if (!readers.delete(this)) return;
     orphaned.delete(this);
+    keyboard?.reclaimKeyboard(this.channel);
     if (this.socket) this.socket.destroy();
     else closeSync(this.channel.readEnd);
     channels.delete(this.channel);
@@ -117,7 +121,9 @@ export class ChannelReader {
 
   private deliver(length: number): void {
     const data = buffer.subarray(0, length);
-    this.events.data(this.channel.kind === 'terminal' ? withoutReturns(data) : data);
+    if (this.channel.kind !== 'terminal') return this.events.data(data);
+    keyboard?.followKeyboard(data);
+    this.events.data(withoutReturns(data));
   }
 }
 
@@ -142,6 +148,11 @@ export function sweepFiles(kept: number): void {
 /** The channels to which a child may still write. */
 export function openReaders(): ChannelReader[] {
   return [...readers];
+}
+
+/** For the end of the process, which must not leave the terminal in a program's modes. */
+export function reclaimKeyboard(): void {
+  keyboard?.reclaimKeyboard();
 }
 
 export function hasRunningChildren(): boolean {
