@@ -1,6 +1,6 @@
 import type { Priority } from './priority';
 
-/** What is being built. */
+/** What is being built. Each sub-build has an object of its own, also if a project is built twice. */
 export interface Project {
   readonly name: string;
   /** The gulpfile, or the script that runs a build from code. */
@@ -17,8 +17,10 @@ export interface Target {
   /** Unique among the targets and tasks of a build. */
   readonly id: number;
   readonly name: string;
-  /** The target or task that ran this one. */
+  /** The target or task that ran this one. At the top of a sub-build, that is the one that started the sub-build. */
   readonly parent?: Target | Task;
+  /** The project of the sub-build that this belongs to; absent in the build's own project. */
+  readonly subProject?: Project;
 }
 
 /** One run of a function that does work. The same object is on every event of that run. */
@@ -27,8 +29,10 @@ export interface Task {
   /** Unique among the targets and tasks of a build. */
   readonly id: number;
   readonly name: string;
-  /** The target or task that ran this one. */
+  /** The target or task that ran this one. At the top of a sub-build, that is the one that started the sub-build. */
   readonly parent?: Target | Task;
+  /** The project of the sub-build that this belongs to; absent in the build's own project. */
+  readonly subProject?: Project;
   /** The line of the build file that defines the task, where that can be known. */
   readonly line?: number;
 }
@@ -76,6 +80,7 @@ export interface Warning {
 
 /** What every listener method receives. */
 export interface BuildEvent {
+  /** The sub-build's, on its start and finish and on the events of its targets and tasks. */
   readonly project: Project;
   /** Milliseconds since 1970. Loggers use this and never the clock, so that a replay gives the same output. */
   readonly time: number;
@@ -89,7 +94,7 @@ export interface BuildEvent {
   readonly error?: Error;
   /** On the finish of something that failed: all of its failures. */
   readonly failures?: readonly Failure[];
-  /** On the finish of a target or task that was cut short through no fault of its own. */
+  /** On the finish of a target, task or sub-build that was cut short through no fault of its own. */
   readonly aborted?: boolean;
   /** On the finish of a task, its problems so far; on that of the build, those of all tasks. */
   readonly problems?: readonly Problem[];
@@ -115,7 +120,7 @@ export interface MessageEvent extends BuildEvent {
   readonly priority: Priority;
 }
 
-/** Any of Ant's seven methods. They are called synchronously, and the process may end as soon as the last returns. */
+/** Any of Ant's methods. They are called synchronously, and the process may end as soon as the last returns. */
 export interface BuildListener {
   buildStarted?(event: BuildEvent): void;
   buildFinished?(event: BuildEvent): void;
@@ -124,6 +129,9 @@ export interface BuildListener {
   taskStarted?(event: TaskEvent): void;
   taskFinished?(event: TaskEvent): void;
   messageLogged?(event: MessageEvent): void;
+  /** A child process has started a build. The event's `target` and `task` are those that started the child. */
+  subBuildStarted?(event: BuildEvent): void;
+  subBuildFinished?(event: BuildEvent): void;
 }
 
 /** Where a logger writes: the console or the log file. */
@@ -147,17 +155,24 @@ export const EVENT_NAMES = [
   'taskStarted',
   'taskFinished',
   'messageLogged',
+  'subBuildStarted',
+  'subBuildFinished',
 ] as const;
 
 export type EventName = (typeof EVENT_NAMES)[number];
 
-/** Takes all seven kinds of event through one function, which is what a layer in front of a listener needs. */
+/** Takes all kinds of event through one function, which is what a layer in front of a listener needs. */
 export type EventHandler = (name: EventName, event: BuildEvent) => void;
 
 export function notify(listener: BuildListener, name: EventName, event: BuildEvent): unknown {
   // Spelled out for the one event that comes by the million: a call by a variable name is slow.
   if (name === 'messageLogged') return listener.messageLogged?.(event as MessageEvent);
   return (listener as Partial<Record<EventName, (event: BuildEvent) => unknown>>)[name]?.(event);
+}
+
+/** A name that tells the packages of one build apart: `ui.test` in a sub-build, as in BigProjectLogger's banners. */
+export function qualifiedName({ name, subProject }: Target | Task): string {
+  return subProject ? `${subProject.name}.${name}` : name;
 }
 
 /** The fields that tell a finish event's outcome. */

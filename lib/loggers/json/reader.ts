@@ -208,7 +208,10 @@ export function readLog(fd: number, path: string, properties: Project['propertie
         hasHeader = true;
         continue;
       }
-      expect(EVENT_NAMES.includes(record.event), '"event" is not one of the seven');
+      expect(
+        EVENT_NAMES.includes(record.event) && !record.event.startsWith('subBuild'),
+        '"event" is not one of the seven',
+      );
       expect(typeof record.time === 'number' && !Number.isNaN(new Date(record.time).getTime()), '"time" is not a time');
       if (record.event === 'buildStarted') {
         build?.interrupt();
