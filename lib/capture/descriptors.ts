@@ -1,11 +1,14 @@
 import fs from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
 import { unmocked } from './mocks';
 import { patch, type Undo, undoAll } from './patch';
 import { defaultPriority, type Sink } from './sink';
 
 /** The bytes that a call would write, from its arguments after the descriptor; nothing for a call that Node refuses. */
 type Reading = (args: unknown[]) => Buffer | undefined;
+
+/** For code that has imported the functions by name already. `node:module` has the same, and takes 2 ms to load. */
+const syncBuiltinESMExports = (): void =>
+  (module.constructor as { syncBuiltinESMExports?(): void }).syncBuiltinESMExports?.();
 
 const bytesOf = (view: ArrayBufferView): Buffer => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 

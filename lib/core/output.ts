@@ -48,6 +48,7 @@ export class SessionOutput {
   /** While the build file loads, `configure()` may still choose the logger, so output waits. */
   private held?: { readonly time: number; readonly deliver: () => void }[];
   private heldSize = 0;
+  private holdsOutput = false;
   private heldTime?: number;
   private chunkTime?: number;
   private lastWriterId = 0;
@@ -60,7 +61,7 @@ export class SessionOutput {
   }
 
   get isHolding(): boolean {
-    return this.held !== undefined && this.held.length > 0;
+    return this.held !== undefined && this.holdsOutput;
   }
 
   /** Whether anything is done with the lines of the output, beyond passing its bytes on. */
@@ -99,7 +100,7 @@ export class SessionOutput {
 
   /** Logs a text that is whole. `print` shows it as the host would, for when no logger of ours does. */
   log(run: Run | undefined, priority: Priority, text: string | undefined, print: (isSilent: boolean) => void): void {
-    if (this.held) return this.hold(() => this.log(run, priority, text, print));
+    if (this.held) return this.hold(() => this.log(run, priority, text, print), text !== undefined);
     const { build, logging } = this.stage;
     const isSilent = logging?.lineup.settings.silent === true;
     // The host's printers decide on verbose and debug themselves.
@@ -162,8 +163,12 @@ export class SessionOutput {
     return !build || !logging || logging.keepsHostOutput || logging.lineup.passesOutput;
   }
 
-  private hold(deliver: () => void): void {
-    if (this.held?.push({ time: Date.now(), deliver }) === 1) reviewSignals();
+  /** The host's own chatter is not worth a signal handler. */
+  private hold(deliver: () => void, isOutput = true): void {
+    this.held?.push({ time: Date.now(), deliver });
+    if (!isOutput || this.holdsOutput) return;
+    this.holdsOutput = true;
+    reviewSignals();
   }
 
   private message(

@@ -1,8 +1,6 @@
 // Finds the gulp that is running, whichever way this package was loaded.
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join, resolve, sep } from 'node:path';
-import { isMainThread } from 'node:worker_threads';
 import { patch } from '../../capture/patch';
 import { UsageError } from '../../events/errors';
 import { type Options, refuse } from '../../options/options';
@@ -20,7 +18,7 @@ const PRINTER = /[\\/]lib[\\/]shared[\\/]log[\\/]to-console\.js$/;
 
 /** The folder of the gulp-cli that a file of gulp, or of gulp-cli itself, would load. */
 export function gulpCliFolderOf(file: string): string {
-  return dirname(createRequire(file).resolve('gulp-cli')) + sep;
+  return dirname(require.resolve('gulp-cli', { paths: [dirname(file)] })) + sep;
 }
 
 /** The gulpfile, for the case that it fails to load. Otherwise gulp-cli names it before the build starts. */
@@ -82,14 +80,14 @@ function findRunning(): { runner: NodeJS.Module; gulp: Undertaker; command: Gulp
 }
 
 export function attachToRunningGulp(): void {
-  // A gulpfile that is also its own worker script has no build there.
-  if (!isMainThread) return;
   const running = findRunning();
   if (running) {
     if (!running.command.runsTasks) return;
     setCommand(running.command);
     return running.command.connect(running.gulp, guessGulpfile(running.runner));
   }
+  // A gulpfile that is also its own worker script has no build there.
+  if (!(require('node:worker_threads') as typeof import('node:worker_threads')).isMainThread) return;
   // With gulp's --preload, gulp-cli has loaded but not its runner. With Node's --require, nothing has.
   const printer = loadedModules(PRINTER)[0]?.filename;
   const script = process.argv[1] && existsSync(process.argv[1]) ? realpathSync(process.argv[1]) : '';

@@ -1,7 +1,6 @@
 // gulp-cli finds its config files, merges them with its flags, and keeps the result to itself. Its versions do that in
 // different ways. But all of them then listen to gulplog for just the levels that they are to print.
 import type { EventEmitter } from 'node:events';
-import { createRequire } from 'node:module';
 import type { Priority } from '../../events/priority';
 
 export interface Verbosity {
@@ -20,7 +19,7 @@ const PRINTERS: [Priority, string[]][] = [
 
 /** How much the gulp-cli in `folder` has been told to print, by its flags and its config file together. */
 export function verbosityOf(folder: string): Verbosity {
-  const gulplog = createRequire(folder)('gulplog') as EventEmitter;
+  const gulplog = require(require.resolve('gulplog', { paths: [folder] })) as EventEmitter;
   const isHeard = (level: string, names: string[]): boolean =>
     gulplog.listeners(level).some(({ name }) => names.includes(name));
   const level = PRINTERS.find((printer) => isHeard(...printer))?.[0];
