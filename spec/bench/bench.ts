@@ -63,7 +63,7 @@ const verdict = (isMet: boolean) => (isMet ? 'yes' : '**no**');
 async function timeRow(
   work: string,
   beside: string,
-  target: number | undefined,
+  target: number,
   pairs: number,
   ours: () => Promise<number>,
   theirs: () => Promise<number>,
@@ -80,39 +80,67 @@ async function timeRow(
     `${beside}, ${times[1]}`,
     `**${median(ratios).toFixed(2)}×**`,
     spread,
-    target ? `${target.toFixed(2)}×` : 'none',
-    target ? verdict(median(ratios) <= target) : '',
+    `${target.toFixed(2)}×`,
+    verdict(median(ratios) <= target),
   );
 }
 
 async function times() {
   row('Work', 'This package', 'Beside', 'Median ratio', 'Quartiles', 'Target', 'Met');
   console.log('|---|--:|--:|--:|--:|--:|---|');
-  const besidePlain = (work: string, rest: string, target?: number) =>
+  const besidePlain = (work: string, rest: string, target: number, ours = rest) =>
     timeRow(
       work,
       'plain gulp',
       target,
-      target ? PAIRS : LONG_PAIRS,
-      () => seconds(`${GULP} ${rest}`),
+      PAIRS,
+      () => seconds(`${GULP} ${ours}`),
       () => seconds(`${GULP} ${rest}`, { PLAIN: '1' }),
     );
-  await besidePlain('Empty build', 'empty > out.log', 1.05);
-  await besidePlain('200,000 `console.log` lines, to a file', 'lines > out.log', 0.85);
-  await besidePlain('200,000 `console.log` lines, through `cat`', 'lines | cat > out.log', 1);
+  await besidePlain('Empty build', 'empty > out.log', 1);
+  await besidePlain('200,000 `console.log` lines, to a file', 'lines > out.log', 0.8);
+  await besidePlain('200,000 `console.log` lines, through `cat`', 'lines | cat > out.log', 0.8);
   await besidePlain('2,000 files through `src`, a transform and `dest`', 'files > out.log', 1.05);
+  const advised = '--logger ci --listener junit --listener html';
+  await besidePlain(`The 2,000 files with \`${advised}\``, 'files > out.log', 1.15, `files ${advised} > out.log`);
   await besidePlain('1,000 short tasks', 'tasks > out.log', 1.05);
   await besidePlain('1,000,000 awaits', 'awaits > out.log', 1.05);
-  await besidePlain('100 children that do nothing, by `spawn`', 'spawns > out.log');
-  await besidePlain('100 children that do nothing, by `spawnSync`', 'syncSpawns > out.log');
+  await besidePlain('100 children that do nothing, by `spawn`', 'spawns > out.log', 1.15);
+  await besidePlain('100 children that do nothing, by `spawnSync`', 'syncSpawns > out.log', 1.25);
+  await besidePlain('The same by `spawn`, through `cat`', 'spawns | cat > out.log', 1.15);
+  await besidePlain('The same by `spawnSync`, through `cat`', 'syncSpawns | cat > out.log', 1.25);
 
   const work = '1,000,000 lines from a child into XmlLogger';
   if (spawnSync('ant', ['-version']).status !== 0)
-    return row(work, '', 'Ant is not installed, so this was not measured', '', '', '0.25×', '');
+    return row(work, '', 'Ant is not installed, so this was not measured', '', '', '0.20×', '');
   const ours = () => seconds(`${GULP} child --logger xml > out.log`, { COUNT: '1000000' });
-  await timeRow(work, 'Ant', 0.25, LONG_PAIRS, ours, () =>
+  await timeRow(work, 'Ant', 0.2, LONG_PAIRS, ours, () =>
     seconds('ant -logger org.apache.tools.ant.XmlLogger > out.log'),
   );
+}
+
+/** Shapes of input on which a careless algorithm takes quadratic time. Each runs at two sizes, with a report. */
+const SHAPES = [
+  ['variables', 'Environment variables, and ten lines for each', 2000],
+  ['masks', 'Secrets declared with `::add-mask::`', 5000],
+  ['caret', 'Characters of spaces and carets in an error', 200_000],
+  ['blanks', 'Empty lines in an error', 50_000],
+  ['longLine', 'Characters in one line', 2_000_000],
+  ['frames', 'Frames of a picture of two rows', 20_000],
+] as const;
+
+async function growth() {
+  console.log('');
+  row('Growth, with `--logger github --listener junit`', 'Size', 'Time', 'At four times the size', 'Ratio', 'Met');
+  console.log('|---|--:|--:|--:|--:|---|');
+  for (const [task, work, size] of SHAPES.filter(([, work]) => `Growth ${work}`.includes(options.only))) {
+    const script = `${GULP} ${task} --logger github --listener junit > out.log 2>&1 || test -s junit.xml`;
+    const measure = (count: number) => () => seconds(script, { COUNT: String(count) });
+    const results = await paired(LONG_PAIRS, measure(size), measure(size * 4));
+    const times = [0, 1].map((side) => `${median(results.map((pair) => pair[side])).toFixed(2)} s`);
+    const ratio = median(results.map(([small, large]) => large / small));
+    row(work, size.toLocaleString('en'), ...times, `${ratio.toFixed(1)}×`, verdict(ratio <= 4.4));
+  }
 }
 
 async function memory() {
@@ -176,6 +204,7 @@ async function main() {
   try {
     prepare();
     await times();
+    await growth();
     await memory();
     await rebuilds();
   } finally {

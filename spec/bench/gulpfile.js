@@ -47,10 +47,33 @@ exports.syncSpawns = async () => {
   for (let index = 0; index < 100; index++) spawnSync('true', { stdio: 'inherit' });
 };
 
-const print = (count) =>
-  spawn('seq', ['-f', 'line %.0f of the output of a talkative child', count], { stdio: 'inherit' });
+const count = Number(process.env.COUNT);
 
-exports.child = () => print(process.env.COUNT);
+exports.variables = async () => {
+  for (let index = 0; index < count; index++) process.env[`SERVICE_${index}_TOKEN`] = `value-of-${index}-here`;
+  for (let index = 0; index < 10 * count; index++) console.log(`line ${index}`);
+};
+
+exports.masks = async () => {
+  for (let index = 0; index < count; index++) console.log(`::add-mask::secret-${index}-value\nline ${index}`);
+};
+
+exports.caret = () => Promise.reject(new Error(`Unexpected token\n${' '.repeat(count)}^ x`));
+
+exports.blanks = () => Promise.reject(new Error(`Unexpected token${'\n'.repeat(count)}x`));
+
+exports.longLine = async () => {
+  for (let index = 0; index < count / 10; index++) process.stdout.write('a.js:1:2: ');
+};
+
+exports.frames = async () => {
+  for (let index = 0; index < count; index++) process.stdout.write(`${index ? '\x1b[2A' : ''}a ${index}\nb ${index}\n`);
+};
+
+const print = () =>
+  spawn('seq', ['-f', 'line %.0f of the output of a talkative child', String(count)], { stdio: 'inherit' });
+
+exports.child = () => print();
 
 // With a second task running all the while, --grouped has to hold every line.
 exports.held = (done) => {
@@ -60,7 +83,7 @@ exports.held = (done) => {
       release = callback;
     },
     function talker() {
-      return print(process.env.COUNT).on('close', () => setImmediate(release));
+      return print().on('close', () => setImmediate(release));
     },
   )(done);
 };
