@@ -1,7 +1,8 @@
 // A signal that has a JavaScript handler waits in a pipe of libuv's until the event loop turns. On Linux that pipe can
 // be found, which tells without a turn whether a signal has arrived.
-import { readFileSync, readlinkSync, readSync, writeSync } from 'node:fs';
+import { readFileSync, readlinkSync, writeSync } from 'node:fs';
 import { constants, endianness } from 'node:os';
+import { readWaiting } from './reading';
 
 // An entry is a pointer and a number, each in a word.
 const WORD = process.arch.includes('64') || process.arch === 's390x' ? 8 : 4;
@@ -14,11 +15,8 @@ let queue: number | 'unknown' | undefined;
 /** Takes out all entries and puts them back, since libuv counts on getting each. */
 function peek(readEnd: number): number[] {
   const pieces: Buffer[] = [];
-  try {
-    for (let length; (length = readSync(readEnd, buffer)) > 0;) pieces.push(Buffer.from(buffer.subarray(0, length)));
-  } catch {
-    // It is empty.
-  }
+  for (let length; (length = readWaiting(readEnd, buffer));) pieces.push(Buffer.from(buffer.subarray(0, length)));
+  if (pieces.length === 0) return [];
   for (const piece of pieces) writeSync(readEnd + 1, piece);
   const entries = Buffer.concat(pieces);
   return Array.from({ length: Math.floor(entries.length / (2 * WORD)) }, (_, index) =>

@@ -67,7 +67,10 @@ function review(hasJustTurned = false): void {
   const isNeeded = watcher.needsFinishing();
   for (const signal of SIGNALS) if (!isListening(signal) && (isNeeded || hasOtherHandlers(signal))) listen(signal);
   const ours = heldUp();
-  if (!isNeeded && ours.length > 0) {
+  // Pausing is far cheaper than listening anew for the next child.
+  const pauses =
+    isBlocked || (!isNeeded && ours.every((signal) => handles.has(signal)) && ours.length > 0 && canSeeQueue());
+  if (!isNeeded && !pauses && ours.length > 0) {
     // Removing the listener drops a signal that is on its way to it.
     if (hasJustTurned || (!isHandingOut && canSeeQueue())) {
       for (const signal of ours) process.off(signal, onSignal);
@@ -75,11 +78,13 @@ function review(hasJustTurned = false): void {
     }
     afterTurn(() => {});
   }
+  const wasPaused = paused.size;
   for (const signal of SIGNALS) {
-    const handle = isBlocked && ours.includes(signal) ? handles.get(signal) : undefined;
+    const handle = pauses && ours.includes(signal) ? handles.get(signal) : undefined;
     if (!handle) resume(signal);
     else if (!paused.has(signal) && paused.add(signal)) handle.stop();
   }
+  if (paused.size > wasPaused) obey(ours);
 }
 
 /** To be called when the answer of `needsFinishing` may have changed. */

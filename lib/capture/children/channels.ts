@@ -13,8 +13,8 @@ export interface Channel extends Ends {
   readonly stream: StreamName;
 }
 
-// Starting `mkfifo`, and the process that stands by for these channels, is paid once for this many.
-const BATCH = 8;
+// Starting `mkfifo`, and the process that stands by for these channels, is paid once for a batch. Batches grow.
+const LARGEST_BATCH = 64;
 const STREAMS = ['stdout', 'stderr'] as const;
 
 /** The channels whose read end is open. */
@@ -22,15 +22,21 @@ export const channels = new Set<Channel>();
 const spare = new Set<Channel>();
 let hasFifos = process.platform !== 'win32';
 let limit: number | undefined;
+let batch = 4;
+const kinds: Partial<Record<StreamName, Kind>> = {};
 
-/** A Node program's last writes before `process.exit` all arrive in a file or on a terminal, but not in a full pipe. */
-export function kindOf(stream: StreamName): Kind {
-  const fd = STREAMS.indexOf(stream) + 1;
+function realKindOf(fd: number): Kind {
   if (isatty(fd)) return 'terminal';
   if (!hasFifos) return 'file';
   // After an ordinary stat of a pipe, Node's realpath stops following links, and a linked package would not load.
   const stats = fstatSync(fd, { bigint: true });
   return stats.isFIFO() || stats.isSocket() ? 'pipe' : 'file';
+}
+
+/** A Node program's last writes before `process.exit` all arrive in a file or on a terminal, but not in a full pipe. */
+export function kindOf(stream: StreamName): Kind {
+  const kind = (kinds[stream] ??= realKindOf(STREAMS.indexOf(stream) + 1));
+  return kind === 'pipe' && !hasFifos ? 'file' : kind;
 }
 
 function descriptorLimit(): number {
@@ -69,13 +75,17 @@ function addPipes(streams: readonly StreamName[]): void {
   });
 }
 
-const spareFor = (stream: StreamName): Channel | undefined => [...spare].find((each) => each.stream === stream);
+function spareFor(stream: StreamName): Channel | undefined {
+  for (const each of spare) if (each.stream === stream) return each;
+  return undefined;
+}
 
 function restock(stream: StreamName): void {
   const kind = kindOf(stream);
   const wanted = STREAMS.filter((each) => !spareFor(each) && kindOf(each) === kind);
-  const count = Math.min(BATCH, Math.floor(room() / wanted.length));
+  const count = Math.min(batch, Math.floor(room() / wanted.length));
   if (count < 1) throw new Error('the process is short of file descriptors (see ulimit -n)');
+  batch = Math.min(batch * 3, LARGEST_BATCH);
   const streams = wanted.flatMap((each) => Array<StreamName>(count).fill(each));
   if (kind === 'terminal') add(kind, stream, (require('./pty') as typeof import('./pty')).openPty(stream));
   else if (kind === 'pipe') addPipes(streams);

@@ -1,11 +1,11 @@
-import { closeSync, readSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { codeOf } from '../../events/errors';
 import { type Channel, channels } from './channels';
 import { FileTail } from './file-tail';
 import { stillWritten } from './holders';
 import { releaseRelay } from './outliving';
 import { unmocked } from '../mocks';
+import { readWaiting } from '../reading';
 import { reviewSignals } from '../signals';
 import { later } from '../timers';
 
@@ -107,16 +107,9 @@ export class ChannelReader {
   }
 
   private read(): number {
-    try {
-      if (this.tail) return this.tail.read(buffer);
-      const length = readSync(this.channel.readEnd, buffer);
-      if (length > 0) return length;
-    } catch (error) {
-      // A pseudo-terminal ends with an error.
-      if (codeOf(error) === 'EAGAIN') return 0;
-    }
-    this.close();
-    return 0;
+    const length = this.tail ? this.tail.read(buffer) : readWaiting(this.channel.readEnd, buffer);
+    if (length === undefined) this.close();
+    return length ?? 0;
   }
 
   private deliver(length: number): void {
