@@ -1,26 +1,20 @@
-import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { BatchedOutput } from '../../events/batch';
 import type { Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
-import { noteOwnFile } from './own-files';
-import { isSpecial, makeFolderFor } from './report-file';
+import { type GrowingFile, HeldFile } from './held-file';
+import { isSpecial } from './report-file';
+import { VisitedFile } from './visited-file';
 
 export interface LiveFileOptions {
   readonly append: boolean;
-  warn(text: string): void;
+  readonly warn: (text: string) => void;
   /** Takes the text once the file cannot. */
   readonly fallback?: Output;
 }
 
-function open(path: string, append: boolean): number {
-  makeFolderFor(path);
-  noteOwnFile(path);
-  return openSync(path, isSpecial(path) ? 'a' : append ? 'a+' : 'w+');
-}
-
 /** A file that is written line by line as the build runs. */
 export class LiveFile implements Output {
-  private fd: number;
+  private readonly file: GrowingFile;
   private isBroken = false;
   private readonly batched = new BatchedOutput((text) => this.send(text));
 
@@ -29,7 +23,9 @@ export class LiveFile implements Output {
     private readonly path: string,
     private readonly options: LiveFileOptions,
   ) {
-    this.fd = open(path, options.append);
+    const { append, warn } = options;
+    const isInTheWay = process.platform === 'win32' && !isSpecial(path);
+    this.file = isInTheWay ? new VisitedFile(path, append, warn) : new HeldFile(path, append);
   }
 
   write(text: string): void {
@@ -39,30 +35,22 @@ export class LiveFile implements Output {
   /** Puts the file back if it was deleted while open, as a `clean` task does to a log in the output folder. */
   restore(): void {
     this.batched.flush();
-    const stats = fstatSync(this.fd);
-    if (this.isBroken || !stats.isFile() || stats.nlink > 0) return;
-    const deleted = this.fd;
     try {
-      this.fd = open(this.path, false);
-      const buffer = Buffer.allocUnsafe(64 * 1024);
-      for (let at = 0, length; (length = readSync(deleted, buffer, 0, buffer.length, at)) > 0; at += length) {
-        writeFileSync(this.fd, buffer.subarray(0, length));
-      }
+      if (this.isBroken || !this.file.restore()) return;
       this.options.warn(`${this.path} was deleted during the build, and has been written again.`);
     } catch (error) {
       this.fail(error);
     }
-    if (this.fd !== deleted) closeSync(deleted);
   }
 
   close(): void {
     this.restore();
-    closeSync(this.fd);
+    this.file.close();
   }
 
   private send(text: string): void {
     try {
-      if (!this.isBroken) return writeFileSync(this.fd, text);
+      if (!this.isBroken) return this.file.write(text);
     } catch (error) {
       this.fail(error);
     }

@@ -4,6 +4,7 @@ import {
   fchmodSync,
   mkdirSync,
   openSync,
+  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -50,6 +51,16 @@ function fill(path: string, flags: string, chunks: Iterable<string>, mode?: numb
   }
 }
 
+function moveOver(source: string, target: string): void {
+  try {
+    renameSync(source, target);
+  } catch (error) {
+    // Windows replaces no file that a viewer or a virus scanner has open, but may let it be written.
+    if (process.platform !== 'win32') throw error;
+    writeFileSync(target, readFileSync(source));
+  }
+}
+
 /** A reader sees the old file or the whole new one, and never a part. */
 export function replaceFile(path: string, chunks: Iterable<string>): void {
   makeFolderFor(path);
@@ -60,7 +71,7 @@ export function replaceFile(path: string, chunks: Iterable<string>): void {
   [path, target, temporary].forEach(noteOwnFile);
   try {
     fill(temporary, 'w', chunks, old?.mode);
-    renameSync(temporary, target);
+    moveOver(temporary, target);
   } finally {
     rmSync(temporary, { force: true });
   }
