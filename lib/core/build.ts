@@ -24,8 +24,9 @@ export class Build {
     private readonly project: Project,
     private readonly fire: EventHandler,
     readonly startTime: number,
+    launchTime?: number,
   ) {
-    fire('buildStarted', { project, time: startTime });
+    fire('buildStarted', { project, time: startTime, ...(launchTime !== undefined && { launchTime }) });
   }
 
   /** The runs that are at work themselves, and not just waiting for their children. */

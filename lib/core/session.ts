@@ -21,6 +21,8 @@ const SERVICE_AGE_MS = 10_000;
 const ERROR_PATIENCE_MS = 1000;
 // A lost error may still be on its way up through other streams.
 const LOSS_PATIENCE_MS = 50;
+// Not `performance.timeOrigin`, which loads a module.
+const LAUNCH_TIME = Math.round(Date.now() - process.uptime() * 1000);
 
 /** Why a run failed. */
 export interface RunError {
@@ -90,7 +92,8 @@ export class Session {
       // The process is ending for another reason, and that must still be told.
       logging = this.setup.openDefault();
     }
-    this.build = new Build(logging.project, logging.fire, startTime);
+    const launchTime = this.awaitsExit ? Math.min(LAUNCH_TIME, startTime) : undefined;
+    this.build = new Build(logging.project, logging.fire, startTime, launchTime);
     this.output.release();
     this.longLived.startLooking();
     return this.build;

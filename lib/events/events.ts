@@ -90,6 +90,8 @@ export interface BuildEvent {
   readonly priority?: Priority;
   /** On a message that a task printed for the CI service, such as `::add-mask::`. It works only if printed as it is. */
   readonly isCommand?: boolean;
+  /** On the start of a command's first build: when its process began. The build file is loaded after `time`. */
+  readonly launchTime?: number;
   /** On the finish of something that failed: the error of its first failure. */
   readonly error?: Error;
   /** On the finish of something that failed: all of its failures. */

@@ -37,6 +37,7 @@ export interface EventRecord {
   readonly event: EventName;
   readonly time: number;
   readonly project?: { readonly name: string; readonly buildFile: string; readonly baseDir: string };
+  readonly launchTime?: number;
   readonly target?: number;
   readonly task?: number;
   readonly name?: string;

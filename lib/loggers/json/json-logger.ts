@@ -27,7 +27,7 @@ export class JsonLogger implements BuildListener {
     const { name, buildFile, baseDir } = event.project;
     // The paths of real places are not masked, here and in failures and problems: a replay annotates by them.
     const project = { name: this.mask(name), buildFile: this.mask(buildFile), baseDir };
-    this.write('buildStarted', event, { project });
+    this.write('buildStarted', event, { project, launchTime: event.launchTime });
   }
 
   buildFinished(event: BuildEvent): void {

@@ -51,7 +51,7 @@ class StoredBuild {
   private time: number;
 
   constructor(
-    { project, time }: EventRecord,
+    { project, time, launchTime }: EventRecord,
     properties: Project['properties'],
     private readonly emit: EventHandler,
   ) {
@@ -60,7 +60,11 @@ class StoredBuild {
     ) as [string, string, string];
     this.project = { name, buildFile, baseDir, properties };
     this.time = time;
-    emit('buildStarted', { project: this.project, time });
+    emit('buildStarted', {
+      project: this.project,
+      time,
+      ...(wholeNumber(launchTime, 'launchTime') !== undefined && { launchTime }),
+    });
   }
 
   read(record: EventRecord): void {
@@ -186,8 +190,14 @@ function checkHeader({ format, version }: Partial<Header>): void {
   );
 }
 
-/** Reads a JsonLogger log and emits its events. Every build that starts also finishes. */
-export function readLog(fd: number, path: string, properties: Project['properties'], emit: EventHandler): void {
+/** Reads a JsonLogger log and emits its events. Every build that starts also finishes. Returns whether the last did so itself. */
+export function readLog(
+  fd: number,
+  path: string,
+  properties: Project['properties'],
+  emit: EventHandler,
+  purpose = 'replay',
+): boolean {
   let build: StoredBuild | undefined;
   let [hasHeader, hasBuild] = [false, false];
   for (const line of fileLines(fd)) {
@@ -222,7 +232,7 @@ export function readLog(fd: number, path: string, properties: Project['propertie
       build.read(record);
       if (record.event === 'buildFinished') build = undefined;
     } catch (error) {
-      throw new UsageError(`Cannot replay ${path}, line ${line.number}: ${messageOf(error)}.`);
+      throw new UsageError(`Cannot ${purpose} ${path}, line ${line.number}: ${messageOf(error)}.`);
     }
   }
   if (!hasBuild) {
@@ -231,4 +241,5 @@ export function readLog(fd: number, path: string, properties: Project['propertie
     build = new StoredBuild({ event: 'buildStarted', time: Math.floor(mtimeMs), project }, properties, emit);
   }
   build?.interrupt();
+  return !build;
 }
