@@ -54,7 +54,7 @@ function takeOver(): void {
   new Worker(watchdog, { eval: true }).on('error', () => {}).unref();
 
   let [steps, isRepeating] = [0, true];
-  const takeover = { finished, isRepeating: () => isRepeating };
+  const takeover = { finished, baseline: plan.baseline, isRepeating: () => isRepeating };
   const uncaptured = <T>(action: () => T): T => action();
   const logging = new Logging(settingsOf(plan), plan.project, { ...terminal, warn, secrets, uncaptured, takeover });
   const death = new Death(logging.fire);

@@ -1,6 +1,7 @@
 // What the keeper is told beside the events. Both sides are one release, and nothing of it is stored.
 import type { Priority } from '../events/priority';
 import { Properties, type Property } from '../events/properties';
+import type { Baseline } from '../loggers/summary/baseline';
 import type { ProjectFacts } from '../options/project-properties';
 import type { Settings } from '../options/settings';
 import type { Lineup } from '../wiring/lineup';
@@ -11,6 +12,7 @@ export interface Plan {
   readonly settings: Omit<Settings, 'properties' | 'fromFiles'>;
   readonly properties: [string, Property][];
   readonly project: ProjectFacts;
+  readonly baseline?: Baseline;
 }
 
 /** More of a line that has not ended. */
@@ -50,6 +52,7 @@ export function planOf({ settings, members, context, logPath, project }: Lineup)
     settings: { ...plain, logger, listeners, logFile: logPath },
     properties: [...context.properties.entries],
     project: { name, buildFile, baseDir },
+    baseline: context.baseline,
   };
 }
 

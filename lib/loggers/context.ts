@@ -2,6 +2,7 @@ import type { Output } from '../events/events';
 import type { Priority } from '../events/priority';
 import type { Properties } from '../events/properties';
 import type { Secrets } from '../events/secrets';
+import type { Baseline } from './summary/baseline';
 
 /** What the built-in loggers are handed when they are made. */
 export interface LoggerContext {
@@ -15,6 +16,8 @@ export interface LoggerContext {
   readonly err: Output;
   /** Where to look for configuration files: the `-lib` folders, then the project's. */
   readonly searchPath: readonly string[];
+  /** Present if `SummaryLogger.baseline` is set. */
+  readonly baseline?: Baseline;
   /** Reads a .properties file. Its values override `properties`, and `${...}` is expanded as Ant does it. */
   overlay(file: string): Properties;
   /** Reads a .properties file alone. `properties` win inside `${...}`, as Java's system properties do in Log4j. */

@@ -12,6 +12,8 @@ export interface Needs {
   readonly masks?: 'by itself' | 'by the wiring';
   /** It gets every priority, even as the logger. */
   readonly takesAllLevels?: boolean;
+  /** It logs no build by itself. Named as the logger, it is a listener beside DefaultLogger. */
+  readonly isAddition?: boolean;
   /** It sends its text away: commands for a CI service included, never twice, and without printing as a listener. */
   readonly sends?: boolean;
   /** It runs code of the project's, which may print. */

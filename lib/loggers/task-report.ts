@@ -1,34 +1,21 @@
-import type { BuildEvent, BuildListener, Failure, MessageEvent, Target, Task, TaskEvent } from '../events/events';
+import type { BuildEvent, Failure, MessageEvent, Target, Task, TaskEvent } from '../events/events';
 import type { LoggerContext } from './context';
 import { type Segment, Spool } from './files/spool';
-
-/** A task is `forgiven` if it failed and the build succeeded all the same. */
-export type Status = 'passed' | 'failed' | 'aborted' | 'forgiven';
-
-export function statusOf(finish: BuildEvent): Status {
-  return finish.error ? 'failed' : finish.aborted ? 'aborted' : 'passed';
-}
-
-/** A report of a successful build holds no failed task: a CI service that reads it would turn the build red. */
-export function finalStatus(status: Status, buildFinish: BuildEvent): Status {
-  return status === 'failed' && !buildFinish.error ? 'forgiven' : status;
-}
+import { type Status, Stopwatch, type TimedBuild, type Unit } from './stopwatch';
 
 /** One run of a task, as a report needs it. */
 export interface TaskRun {
   readonly task: Task;
   readonly target?: Target;
   readonly start: number;
-  end: number;
-  status: Status;
-  failures: readonly Failure[];
+  readonly end: number;
+  readonly status: Status;
+  readonly failures: readonly Failure[];
   readonly log: Segment;
 }
 
 /** All that a finished build has told. */
-export interface BuildRecord {
-  readonly start: number;
-  readonly finish: BuildEvent;
+export interface BuildRecord extends TimedBuild {
   /** In the order in which they started. */
   readonly runs: readonly TaskRun[];
   /** The lines that belong to no task. */
@@ -36,13 +23,14 @@ export interface BuildRecord {
 }
 
 /** Gathers a build task by task, with the output spooled, for a report that is written at the end. */
-export abstract class TaskReport implements BuildListener {
+export abstract class TaskReport extends Stopwatch {
   private readonly spool: Spool;
-  private readonly runs = new Map<Task | undefined, TaskRun>();
+  private readonly tasks = new Map<Unit | undefined, Pick<TaskRun, 'task' | 'target' | 'log'>>();
   private log: Segment;
   private start = 0;
 
   constructor(protected readonly context: LoggerContext) {
+    super();
     this.spool = new Spool(context.warn);
     this.log = this.spool.segment();
   }
@@ -52,33 +40,31 @@ export abstract class TaskReport implements BuildListener {
 
   protected abstract report(build: BuildRecord): void;
 
-  buildStarted(event: BuildEvent): void {
+  override buildStarted(event: BuildEvent): void {
+    super.buildStarted(event);
     this.start = event.time;
   }
 
-  taskStarted({ task, target, time }: TaskEvent): void {
-    const log = this.spool.segment();
-    this.runs.set(task, { task, target, start: time, end: time, status: 'aborted', failures: [], log });
-  }
-
-  taskFinished(event: TaskEvent): void {
-    const run = this.runs.get(event.task);
-    if (run) Object.assign(run, { end: event.time, status: statusOf(event), failures: event.failures ?? [] });
+  override taskStarted(event: TaskEvent): void {
+    super.taskStarted(event);
+    const { task, target } = event;
+    this.tasks.set(task, { task, target, log: this.spool.segment() });
   }
 
   messageLogged(event: MessageEvent): void {
-    (this.runs.get(event.task)?.log ?? this.log).write(`${this.encode(event, this.start)}\n`);
+    (this.tasks.get(event.task)?.log ?? this.log).write(`${this.encode(event, this.start)}\n`);
   }
 
   buildFinished(finish: BuildEvent): void {
-    for (const run of this.runs.values()) {
-      run.status = finalStatus(run.status, finish);
-      if (run.status === 'forgiven') run.failures = [];
-    }
+    const build = this.stop(finish);
+    const runs = build.all.flatMap(({ unit, start, end, status, failures }) => {
+      const known = this.tasks.get(unit);
+      return known ? { ...known, start, end, status, failures: status === 'forgiven' ? [] : failures } : [];
+    });
     try {
-      this.report({ start: this.start, finish, runs: [...this.runs.values()], log: this.log });
+      this.report({ ...build, runs, log: this.log });
     } finally {
-      this.runs.clear();
+      this.tasks.clear();
       this.spool.clear();
       this.log = this.spool.segment();
     }

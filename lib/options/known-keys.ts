@@ -16,6 +16,7 @@ const KNOWN_KEYS = [
   ...under('AnsiColorLogger', 'ERROR_COLOR WARNING_COLOR INFO_COLOR VERBOSE_COLOR DEBUG_COLOR'),
   ...under('JUnitLogger', 'file maxSize'),
   ...under('HtmlLogger', 'file maxSize'),
+  ...under('SummaryLogger', 'baseline noise.seconds noise.percent'),
   ...under('ant', 'XmlLogger.stylesheet.uri logger.defaults'),
   'XmlLogger.file',
   'JsonLogger.file',
@@ -34,7 +35,7 @@ export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
     }
     const match = nearest(key, KNOWN_KEYS);
     if (match) return `Unknown property ${key} (from ${source}). Did you mean "${match}"?`;
-    return /^(?:Mail|AnsiColor|Xml|JUnit|Html|Json)Logger\./i.test(key)
+    return /^(?:Mail|AnsiColor|Xml|JUnit|Html|Json|Summary)Logger\./i.test(key)
       ? `Unknown property ${key} (from ${source}).`
       : [];
   });

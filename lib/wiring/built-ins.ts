@@ -30,6 +30,8 @@ const ROWS = [
   ['junit', 'JUnitLogger', 'xml/junit-logger', 'junit.xml, a test case for each task'],
   ['html', 'HtmlLogger', 'html/html-logger', 'log.html, a report for the browser'],
   ['json', 'JsonLogger', 'json/json-logger', 'log.jsonl, for --replay'],
+  ['summary', 'SummaryLogger', 'summary/summary-logger', 'the slowest tasks, and what changed'],
+  ['otel', 'OtelLogger', 'otel/otel-logger', 'a trace for an OpenTelemetry collector'],
   ['gulp', 'GulpLogger', 'host-output', "gulp's own output, untouched"],
 ] as const;
 

@@ -21,6 +21,10 @@ function chosen(choice: Choice, { color }: Settings): Chosen {
 export function chooseAll(settings: Settings): [Chosen, ...Chosen[]] {
   let logger = chosen(settings.logger ?? 'default', settings);
   const listeners = settings.listeners.map((choice) => chosen(choice, settings));
+  if (logger.needs.isAddition) {
+    listeners.unshift(logger);
+    logger = chosen('default', settings);
+  }
   // Ant's -silent replaces any logger. Here it does not cancel a mail or a document that was asked for.
   if (settings.silent && logger.needs.writes === 'text') {
     if (logger.needs.sends) listeners.unshift(logger);

@@ -44,6 +44,13 @@ function claimLiveFiles([logger, ...listeners]: Chosen[], properties: Properties
   );
 }
 
+function withBaseline(context: LoggerContext, { takeover }: Surroundings): LoggerContext {
+  const path = context.properties.path('SummaryLogger.baseline');
+  if (!path) return context;
+  const { readBaseline } = require('../loggers/summary/baseline') as typeof import('../loggers/summary/baseline');
+  return { ...context, baseline: takeover ? takeover.baseline : readBaseline(context, path) };
+}
+
 /** Throws a UsageError if the run should not start. */
 export function createLineup(settings: Settings, facts: ProjectFacts, given: Surroundings): Lineup {
   const { secrets, takeover } = given;
@@ -65,7 +72,7 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
   const properties = claimLiveFiles(all, access.properties, outlets);
 
   const { level, searchPath } = settings;
-  const context: LoggerContext = { ...access, ...outlets.console, properties, secrets, warn, level, searchPath };
+  const context = withBaseline({ ...access, ...outlets.console, properties, secrets, warn, level, searchPath }, given);
   const { writes, keepsHostOutput } = logger.needs;
   const passesOutput = !settings.logFile && (keepsHostOutput === true || (settings.silent && writes === 'text'));
   const wiring: Wiring = { settings, context, outlets, surroundings, passesOutput };
@@ -73,7 +80,9 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
   function create({ builtIn, needs }: Chosen, isLogger: boolean): BuildLogger {
     const file = outlets.logFile && { out: outlets.logFile, err: outlets.logFile };
     const destination = logPath ?? (needs.liveFile ? outlets.live(given.stdout) : given.stdout);
-    const extra = !isLogger ? {} : needs.writes === 'elsewhere' ? file : { destination };
+    // Standard output may be carrying data.
+    const aside = needs.isAddition && passesOutput ? { out: context.err } : {};
+    const extra = !isLogger ? aside : needs.writes === 'elsewhere' ? file : { destination };
     return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...extra }));
   }
   const members = all.flatMap((chosen, index) =>

@@ -1,5 +1,6 @@
 import type { EventHandler, Output } from '../events/events';
 import type { Secrets } from '../events/secrets';
+import type { Baseline } from '../loggers/summary/baseline';
 
 /** What the loggers need from the process that they run in. */
 export interface Surroundings {
@@ -18,6 +19,8 @@ export interface Surroundings {
 export interface Takeover {
   /** The loggers that had finished, by `Member.key`. */
   readonly finished: ReadonlySet<string>;
+  /** As it was read before the build, which may have replaced its file. */
+  readonly baseline?: Baseline;
   /** Whether the event at hand has been printed already. */
   isRepeating(): boolean;
 }

@@ -51,9 +51,14 @@ test.each([true, false])(
 
 test('the timeline shows what ran in parallel, and marks the chain that set the total time', async () => {
   const { page } = await open(BUILD);
-  expect(await page.locator('.timeline .chain .name').allTextContents()).toEqual(['clean', 'scripts', 'test']);
+  expect(await page.locator('.timeline .chain .name').allTextContents()).toEqual([
+    'default',
+    'clean',
+    'scripts',
+    'test',
+  ]);
   const [clean, styles, scripts] = await Promise.all(
-    [0, 1, 2].map((index) => page.locator('.timeline .bar').nth(index).boundingBox()),
+    [0, 1, 2].map((index) => page.locator('.timeline a .bar').nth(index).boundingBox()),
   );
   expect(styles.x).toBeGreaterThanOrEqual(clean.x + clean.width - 1);
   expect(scripts.x).toBeLessThan(styles.x + styles.width);
@@ -107,7 +112,7 @@ test("users' text stays text", async () => {
     `const evil = ${JSON.stringify(evil)}; gulp.task(evil, async () => { console.log(evil); throw new Error(evil); }); exports.default = series(evil);`,
   );
   expect(await lines()).toEqual([evil]);
-  expect([await page.locator('img').count(), await page.locator('.timeline .name').textContent()]).toEqual([0, evil]);
+  expect([await page.locator('img').count(), await page.locator('.timeline a .name').textContent()]).toEqual([0, evil]);
   expect(await page.locator('.failure').textContent()).toContain(`Task "${evil}" failedError: ${evil}`);
 });
 

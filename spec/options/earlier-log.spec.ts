@@ -20,8 +20,8 @@ const LOG4J = ['rootLogger=INFO,c', 'appender.c=ConsoleAppender', 'appender.c.la
   .map((line) => `log4j.${line}\n`)
   .join('');
 
-// MailLogger writes DefaultLogger's text.
-const LOGGERS = BUILT_INS.filter(({ name }) => name !== 'mail' && name !== 'ci');
+// These write DefaultLogger's text.
+const LOGGERS = BUILT_INS.filter(({ name }) => !['mail', 'ci', 'summary', 'otel'].includes(name));
 
 test.each(LOGGERS)("$className's log is known, whole or cut short", async ({ name, writes }) => {
   const app = project(GULPFILE, { files: { 'log4j.properties': LOG4J } });

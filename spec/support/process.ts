@@ -17,7 +17,8 @@ export function cleanEnv(extra = {}) {
   // gulp-cli caches V8's flags. Without a folder for that, it starts a further process in every run.
   const XDG_CACHE_HOME = resolve(__dirname, '../../node_modules/.cache');
   mkdirSync(XDG_CACHE_HOME, { recursive: true });
-  return { PATH, HOME, XDG_CACHE_HOME, TZ: 'UTC', LANG: 'C.UTF-8', ...extra };
+  // A test that goes through all loggers must send no trace to a collector on this machine.
+  return { PATH, HOME, XDG_CACHE_HOME, TZ: 'UTC', LANG: 'C.UTF-8', OTEL_SDK_DISABLED: 'true', ...extra };
 }
 
 export function launch(command: string, args: string[], options) {

@@ -1,5 +1,6 @@
 import { count, oneLine } from '../../events/text';
-import type { Status } from '../task-report';
+import type { Status } from '../stopwatch';
+import type { Comparison } from '../summary/comparison';
 import { formatDuration } from '../time';
 
 export interface SummaryRow {
@@ -17,6 +18,7 @@ export interface SummaryBuild {
   /** A line for each of the most urgent, out of `problemCount`. */
   readonly problems: readonly string[];
   readonly problemCount: number;
+  readonly comparison?: Comparison;
 }
 
 const MOST_ROWS = 200;
@@ -39,7 +41,15 @@ function codeBlock(text: string): string {
   return `${fence}text\n${text}\n${fence}\n`;
 }
 
-/** The outcome, the failures, the problems, and the tasks from the slowest down, in at most `room` bytes of Markdown. */
+function describeComparison({ title, changes, notes }: Comparison): string {
+  const rows = changes.map(
+    ({ verdict, name, difference, times }) => `| ${escapeMarkdown(name)} | ${verdict} | ${difference} | ${times} |\n`,
+  );
+  const table = rows.length > 0 ? `\n| Task | Change | By | Time |\n|---|---|--:|---|\n${rows.join('')}` : '';
+  return `${title ? `\n### ${escapeMarkdown(title)}\n` : ''}${table}\n${escapeMarkdown(notes.join(' '))}\n`;
+}
+
+/** The outcome, the failures, the problems, the changes, and the tasks from the slowest down, in at most `room` bytes of Markdown. */
 export function stepSummary(build: SummaryBuild, rows: readonly SummaryRow[], room: number): string {
   const outcome = build.failures.length > 0 ? '❌ BUILD FAILED' : '✅ BUILD SUCCESSFUL';
   const { problems, problemCount } = build;
@@ -52,6 +62,7 @@ export function stepSummary(build: SummaryBuild, rows: readonly SummaryRow[], ro
     ...(problemCount > problems.length
       ? [`\nNot listed: ${count(problemCount - problems.length, 'further problem')}.\n`]
       : []),
+    ...(build.comparison ? [describeComparison(build.comparison)] : []),
     ...(rows.length > 0 ? ['\n| Task | Outcome | Time |\n|---|---|--:|\n'] : []),
     ...slowest.map(
       (row) => `| ${escapeMarkdown(row.name)} | ${LABELS[row.status]} | ${formatDuration(row.end - row.start)} |\n`,

@@ -1,15 +1,25 @@
 import { appendFileSync, statSync } from 'node:fs';
-import type { BuildEvent, MessageEvent, Output, Task, TaskEvent } from '../../events/events';
+import {
+  type BuildEvent,
+  type MessageEvent,
+  type Output,
+  qualifiedName,
+  type TargetEvent,
+  type Task,
+  type TaskEvent,
+} from '../../events/events';
 import type { Priority } from '../../events/priority';
 import { messageOf } from '../../events/errors';
-import { oneLine } from '../../events/text';
+import { oneLine, shorten } from '../../events/text';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
 import { byUrgency, describeProblem, describeWarning } from '../problems';
-import { finalStatus, statusOf } from '../task-report';
+import { Stopwatch } from '../stopwatch';
+import { compare } from '../summary/comparison';
+import { labelOf } from '../summary/digest';
 import { annotationsOf } from './annotations';
 import { Matchers } from './github-matchers';
-import { stepSummary, type SummaryRow } from './github-summary';
+import { stepSummary } from './github-summary';
 import { ServiceLogger } from './service-logger';
 import type { Needs } from '../needs';
 
@@ -31,28 +41,43 @@ export class GitHubLogger extends ServiceLogger implements Folding {
   /** The task whose group is open. */
   private speaker?: Task;
   private readonly matchers = new Matchers();
-  private start = 0;
-  private readonly rows = new Map<Task, SummaryRow>();
+  private readonly stopwatch = new Stopwatch();
 
   override buildStarted(event: BuildEvent): void {
     super.buildStarted(event);
-    this.start = event.time;
-    this.rows.clear();
+    this.stopwatch.buildStarted(event);
   }
 
-  override taskStarted({ task, time }: TaskEvent): void {
-    this.rows.set(task, { name: this.safe(task.name, 200), status: 'aborted', start: time, end: time });
+  override targetStarted(event: TargetEvent): void {
+    super.targetStarted(event);
+    this.stopwatch.targetStarted(event);
+  }
+
+  override targetFinished(event: TargetEvent): void {
+    this.stopwatch.targetFinished(event);
+  }
+
+  override taskStarted(event: TaskEvent): void {
+    this.stopwatch.taskStarted(event);
   }
 
   override taskFinished(event: TaskEvent): void {
-    Object.assign(this.rows.get(event.task) ?? {}, { status: statusOf(event), end: event.time });
+    this.stopwatch.taskFinished(event);
+  }
+
+  subBuildStarted(event: BuildEvent): void {
+    this.stopwatch.subBuildStarted(event);
+  }
+
+  subBuildFinished(event: BuildEvent): void {
+    this.stopwatch.subBuildFinished(event);
   }
 
   groupStarted(start: TaskEvent, finish: TaskEvent | undefined): void {
     this.isFolded = finish !== undefined && !finish.error;
     this.speaker = start.task;
     if (this.isFolded) this.command(`::group::${escapeData(this.heading(start, finish))}`);
-    else this.printMessage(`[${oneLine(start.task.name)}]`, this.out, 'info');
+    else this.printMessage(`[${oneLine(qualifiedName(start.task))}]`, this.out, 'info');
   }
 
   groupFinished(): void {
@@ -98,6 +123,7 @@ export class GitHubLogger extends ServiceLogger implements Folding {
     const { project, time, warnings = [], problems = [] } = event;
     const file = process.env.GITHUB_STEP_SUMMARY;
     if (!file) return;
+    const timed = this.stopwatch.stop(event);
     const failures = causes.map(({ failure, title }) => ({
       title: this.safe(title, 200),
       text: this.safe(this.describe(failure), LONGEST_ANNOTATION),
@@ -107,15 +133,18 @@ export class GitHubLogger extends ServiceLogger implements Folding {
       const room = LARGEST_SUMMARY - (statSync(file, { throwIfNoEntry: false })?.size ?? 0);
       const build = {
         name: this.safe(project.name, 200),
-        milliseconds: time - this.start,
+        milliseconds: time - timed.start,
         failures,
         warnings: warnings.map((warning) => this.safe(describeWarning(warning), LONGEST_ANNOTATION)),
         problems: byUrgency(event)
           .slice(0, MOST_IN_SUMMARY)
           .map((problem) => this.safe(describeProblem(problem, project.baseDir), 500)),
         problemCount: problems.length,
+        comparison: compare(timed, this.context),
       };
-      const rows = [...this.rows.values()].map((row) => ({ ...row, status: finalStatus(row.status, event) }));
+      const rows = timed.all
+        .filter(({ unit }) => unit.kind === 'task')
+        .map((run) => ({ ...run, name: shorten(labelOf(run.unit, this.context.secrets), 200) }));
       appendFileSync(file, stepSummary(build, rows, room));
     } catch (error) {
       this.context.warn(`Cannot write the step summary ${file}: ${messageOf(error)}`);

@@ -1,4 +1,4 @@
-import type { MessageEvent, Output } from '../../events/events';
+import { type MessageEvent, type Output, qualifiedName } from '../../events/events';
 import { PRIORITIES, rank } from '../../events/priority';
 import { shorten, stripEscapes } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';
@@ -6,12 +6,14 @@ import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';
 import { reportDestination, writeReport } from '../files/report-file';
 import type { Segment } from '../files/spool';
+import { compare } from '../summary/comparison';
 import { type BuildRecord, TaskReport } from '../task-report';
 import { formatDuration } from '../time';
 import { escapeText } from '../xml/escape';
 import { colorRuns } from './colors';
-import { anchorOf, failures, header, problems, type Show, timeline, warnings } from './page';
+import { anchorOf, changes, failures, header, problems, type Show, warnings } from './page';
 import { STYLE } from './style';
+import { timeline } from './timeline';
 import { viewer } from './viewer';
 import type { Needs } from '../needs';
 
@@ -74,7 +76,7 @@ export class HtmlLogger extends TaskReport {
 <meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
 <title>${build.finish.error ? 'BUILD FAILED' : 'BUILD SUCCESSFUL'}: ${show(build.finish.project.name)}</title>
 <style>${STYLE}</style></head><body>
-${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${warnings(build, show)}${problems(build, show)}${timeline(build, show)}<h2>Logs</h2>\n`;
+${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${warnings(build, show)}${problems(build, show)}${changes(compare(build, this.context), show)}${timeline(build, show)}<h2>Logs</h2>\n`;
 
     const sections = this.sections(build, show);
     const fixed = [top, TOOLS, SCRIPT, ...sections.map(({ opening }) => opening)].reduce(
@@ -102,9 +104,14 @@ ${header(build, show)}${failures(build, show, (failure) => describeFailures([fai
       `<details class="log ${status}" id="${id}"${status === 'failed' ? ' open' : ''}><summary><span class="name">${name}</span><span class="count"></span>${rest}</summary>`;
     const sections = runs.map((run) => {
       const target =
-        run.target && run.target.name !== run.task.name ? ` <span class="soft">in ${show(run.target.name)}</span>` : '';
+        run.target && qualifiedName(run.target) !== qualifiedName(run.task)
+          ? ` <span class="soft">in ${show(qualifiedName(run.target))}</span>`
+          : '';
       const rest = `<span class="time">${formatDuration(run.end - run.start)}</span><span class="status">${run.status}</span>`;
-      return { opening: opening(anchorOf(run), run.status, show(run.task.name) + target, rest), log: run.log };
+      return {
+        opening: opening(anchorOf(run), run.status, show(qualifiedName(run.task)) + target, rest),
+        log: run.log,
+      };
     });
     return log.size > 0 ? [{ opening: opening('build', '', 'Outside any task', ''), log }, ...sections] : sections;
   }

@@ -1,13 +1,13 @@
 // The parts of the report that stand above the logs. They are plain HTML, and so also show where scripts are forbidden.
-import type { Failure } from '../../events/events';
+import { type Failure, qualifiedName } from '../../events/events';
 import { count, shorten } from '../../events/text';
 import { causesOf } from '../failures';
 import { byUrgency, describeWarning, placeOf } from '../problems';
+import type { Comparison, Verdict } from '../summary/comparison';
 import type { BuildRecord, TaskRun } from '../task-report';
 import { dateFormat, formatDuration } from '../time';
 import { escapeText } from '../xml/escape';
 import { colorRuns } from './colors';
-import { criticalPath } from './critical-path';
 import type { StoredLine } from './viewer';
 
 const LAST_LINES = 15;
@@ -90,7 +90,7 @@ export function problems({ finish }: BuildRecord, show: Show): string {
   const rows = all.slice(0, MOST_PROBLEMS).map((problem) => {
     const { severity, text, rule, task } = problem;
     const place = show(placeOf(problem, finish.project.baseDir), 300);
-    return `<li class="${severity}"><span class="status">${severity}</span> <code>${place}</code> ${show(text, 500)} <span class="soft">${rule ? `${show(rule, 100)} · ` : ''}<a href="#${anchorOf(problem)}">${show(task.name, 100)}</a></span></li>\n`;
+    return `<li class="${severity}"><span class="status">${severity}</span> <code>${place}</code> ${show(text, 500)} <span class="soft">${rule ? `${show(rule, 100)} · ` : ''}<a href="#${anchorOf(problem)}">${show(qualifiedName(task), 100)}</a></span></li>\n`;
   });
   const rest =
     all.length > rows.length
@@ -99,25 +99,20 @@ export function problems({ finish }: BuildRecord, show: Show): string {
   return `<h2>Problems</h2><section class="card"><ol class="problems" tabindex="0">\n${rows.join('')}</ol>${rest}</section>\n`;
 }
 
-export function timeline({ start, finish, runs }: BuildRecord, show: Show): string {
-  if (runs.length === 0) return '';
-  const total = Math.max(1, finish.time - start);
-  const percent = (milliseconds: number): string => `${((100 * milliseconds) / total).toFixed(2)}%`;
-  const chain = criticalPath(runs);
-  const rows = runs.map((run) => {
-    const bar = `<span class="bar" style="left:min(${percent(run.start - start)},100% - 3px);width:${percent(run.end - run.start)}"></span>`;
-    const label = `${run.status}${chain.has(run) ? ', on the critical path' : ''}`;
-    return `<li class="${run.status}${chain.has(run) ? ' chain' : ''}"><a href="#${anchorOf(run)}"><span class="name">${show(run.task.name)}</span><span class="track" role="img" aria-label="${label}" title="${label}">${bar}</span><span class="time">${formatDuration(run.end - run.start)}</span></a></li>\n`;
-  });
-  const key = (classes: string, text: string): string =>
-    `<span class="${classes}"><span class="bar"></span>${text}</span>`;
-  const keys = [
-    key('chain', '<b>Critical path</b>: the chain that set the total time'),
-    key('', 'Other tasks'),
-    ...(['failed', 'aborted'] as const).map((status) =>
-      runs.some((run) => run.status === status) ? key(status, status === 'failed' ? 'Failed' : 'Aborted') : '',
-    ),
-  ];
-  return `<h2>Timeline</h2><section class="card"><div class="axis" aria-hidden="true"><div><span>0</span><span>${formatDuration(total)}</span></div></div>
-<ol class="timeline">\n${rows.join('')}</ol><div class="legend">${keys.join('')}</div></section>\n`;
+const TONES: Partial<Record<Verdict, string>> = {
+  'newly fails': 'error',
+  slower: 'warning',
+  faster: 'passed',
+  'passes again': 'passed',
+};
+
+export function changes(comparison: Comparison | undefined, show: Show): string {
+  if (!comparison) return '';
+  const rows = comparison.changes.map(
+    ({ verdict, name, difference, times }) =>
+      `<tr class="${TONES[verdict] ?? ''}"><td class="status">${verdict} ${difference}</td><td>${show(name, 500)} <span class="time">${times}</span></td></tr>\n`,
+  );
+  const table = rows.length > 0 ? `<table>\n${rows.join('')}</table>` : '';
+  const notes = comparison.notes.map((note) => `<p class="soft">${show(note)}</p>`);
+  return `<h2>${show(comparison.title ?? 'Baseline')}</h2><section class="card changes">${table}${notes.join('')}</section>\n`;
 }

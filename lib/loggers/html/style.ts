@@ -25,17 +25,24 @@ h1,.status{color:var(--tone)}.status{font-size:13px;font-weight:600;white-space:
 .problems{list-style:none;margin:0;padding:0;max-height:50vh;overflow:auto}.problems li{padding:3px 0}.problems .status{display:inline-block;width:5.5em}
 pre,code,.lines{margin:0;font:13px/1.5 ui-monospace,SFMono-Regular,Menlo,Consolas,monospace;white-space:pre-wrap}
 pre{padding:8px 12px;background:var(--well);border-radius:6px;max-height:24em;overflow:auto}
-.timeline{list-style:none;margin:0;padding:0;max-height:70vh;overflow:auto}
-.timeline a,.axis{display:grid;grid-template-columns:minmax(80px,22%) 1fr 76px;gap:10px;align-items:center;padding:3px 4px;color:inherit;text-decoration:none;border-radius:4px}
-.timeline a:hover,summary:hover{background:var(--well)}.timeline .time{text-align:right}
-.timeline .name{overflow:hidden;text-overflow:ellipsis;white-space:nowrap}.chain .name{font-weight:600}
-.track{position:relative;height:14px;background:linear-gradient(var(--rule),var(--rule)) center/100% 1px no-repeat}
-.bar{position:absolute;top:0;height:100%;min-width:3px;border-radius:3px;background:var(--bar)}
-.chain .bar{background:var(--chain)}.failed .bar{background:var(--failed)}
-.aborted .bar{background:repeating-linear-gradient(135deg,var(--aborted) 0 3px,transparent 3px 6px)}
-.axis{font-size:12px;color:var(--soft)}.axis div{grid-column:2;display:flex;justify-content:space-between}
-.legend{display:flex;flex-wrap:wrap;gap:2px 18px;margin-top:6px;font-size:13px;color:var(--soft)}
-.legend .bar{position:static;display:inline-block;width:18px;height:10px;margin-right:6px}
+.changes table{border-collapse:collapse;margin-bottom:6px}.changes td{padding:2px 14px 2px 0;vertical-align:baseline}
+.changes p{font-size:13px}
+.chart{display:grid;grid-template-columns:fit-content(42%) minmax(0,1fr) max-content;column-gap:16px;max-height:85vh;overflow:auto;font-size:14px;line-height:20px}
+.timeline,.timeline li,.row,.axis{display:grid;grid-template-columns:subgrid;grid-column:1/-1}.timeline{list-style:none;margin:0;padding:0}
+.row{color:inherit;text-decoration:none;border-radius:4px;scroll-margin-top:24px}.row:hover,summary:hover{background:var(--well)}
+.row .time{padding:2px 4px;text-align:right}.group .name,.loading .name{color:var(--soft)}.chain .name{color:var(--ink);font-weight:600}
+.row .name{--indent:min(var(--depth)*14px,168px);padding:2px 0 2px calc(var(--indent) + 2px);background:repeating-linear-gradient(90deg,transparent 0 5px,var(--rule) 5px 6px,transparent 6px 14px) 0/var(--indent) no-repeat}
+.row .soft{font-size:12px;font-weight:400}
+.track{position:relative;min-height:24px;background:linear-gradient(90deg,var(--rule) 1px,transparent 0) 0/var(--step)}
+.bar,.span{position:absolute;top:5px;height:14px;min-width:3px;--fill:var(--bar)}.bar{border-radius:3px;background:var(--fill)}
+.span{top:9px;height:8px;border:2px solid var(--fill);border-bottom:0}
+.chain :is(.bar,.span){--fill:var(--chain)}:is(.failed,.forgiven,.aborted) :is(.bar,.span){--fill:var(--tone)}
+.aborted .bar{background:repeating-linear-gradient(135deg,var(--fill) 0 3px,transparent 3px 6px)}
+.loading .bar{border:1px solid var(--bar);background:color-mix(in srgb,var(--bar) 25%,var(--card))}
+.axis{position:sticky;top:0;z-index:1;background:var(--card);font-size:12px;color:var(--soft)}
+.axis div{grid-column:2;position:relative;height:22px;border-bottom:1px solid var(--rule)}.axis span{position:absolute;translate:-50%;white-space:nowrap}
+.legend{display:flex;flex-wrap:wrap;gap:2px 18px;margin-top:10px;font-size:13px;color:var(--soft)}
+.legend :is(.bar,.span){position:static;display:inline-block;width:18px;height:10px;margin-right:6px}
 #tools{position:sticky;top:0;z-index:1;display:flex;flex-wrap:wrap;gap:8px;align-items:center;padding:8px 0;background:var(--page)}
 input,select,button{font:inherit;color:inherit;background:var(--card);border:1px solid var(--rule);border-radius:6px;padding:6px 10px}
 input{flex:1 1 160px;min-width:0}button{padding:2px 10px;cursor:pointer}
@@ -49,5 +56,6 @@ summary::before{content:"";flex:none;border:5px solid transparent;border-left:7p
 .gap,.cut{padding:6px 12px;background:var(--well);color:var(--soft);text-align:center}
 mark{background:var(--mark);color:#000}.bold{font-weight:700}.dim{opacity:.8}.italic{font-style:italic}.underline{text-decoration:underline}
 .f8{color:var(--soft)}${SIXTEEN}
-@media (max-width:560px){body{padding:16px 10px 48px}.card{padding:10px}.at,summary .soft{display:none}.timeline a,.axis{grid-template-columns:30% 1fr 56px;gap:6px}}
+@media (max-width:560px){body{padding:16px 10px 48px}.card{padding:10px}.at,summary .soft{display:none}
+.chart{grid-template-columns:0 minmax(0,1fr) max-content;column-gap:6px}.row .name{grid-column:1/-1;padding-bottom:0}.track{grid-column:2}.axis span:nth-child(even){display:none}}
 `;

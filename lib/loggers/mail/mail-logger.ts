@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import type { BuildEvent, MessageEvent, Output, TaskEvent } from '../../events/events';
+import type { BuildEvent, MessageEvent, Output, TargetEvent, TaskEvent } from '../../events/events';
 import type { Priority } from '../../events/priority';
 import { codeOf } from '../../events/errors';
 import type { Properties } from '../../events/properties';
@@ -54,6 +54,23 @@ export class MailLogger extends DefaultLogger {
   override buildStarted(event: BuildEvent): void {
     super.buildStarted(event);
     this.html?.buildStarted(event);
+  }
+
+  override targetStarted(event: TargetEvent): void {
+    super.targetStarted(event);
+    this.html?.targetStarted(event);
+  }
+
+  override targetFinished(event: TargetEvent): void {
+    this.html?.targetFinished(event);
+  }
+
+  subBuildStarted(event: BuildEvent): void {
+    this.html?.subBuildStarted(event);
+  }
+
+  subBuildFinished(event: BuildEvent): void {
+    this.html?.subBuildFinished(event);
   }
 
   override taskStarted(event: TaskEvent): void {

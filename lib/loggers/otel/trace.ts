@@ -1,0 +1,113 @@
+// A build as spans, by OpenTelemetry's semantic conventions for CI/CD. This is plain data, which needs no SDK.
+import { hostname } from 'node:os';
+import type { Failure } from '../../events/events';
+import type { Secrets } from '../../events/secrets';
+import { shorten } from '../../events/text';
+import { causesOf } from '../failures';
+import type { Run, Status, TimedBuild } from '../stopwatch';
+import { labelOf } from '../summary/digest';
+import type { PipelineRun } from './pipeline';
+
+export type Attributes = Record<string, string | number | undefined>;
+
+export interface SpanData {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+  readonly attributes: Attributes;
+  /** Why it failed. */
+  readonly error?: string;
+  /** The errors that arose in it, and not further in. */
+  readonly exceptions: readonly Attributes[];
+  readonly children: readonly SpanData[];
+}
+
+type Outcome = Pick<SpanData, 'attributes' | 'error' | 'exceptions'>;
+
+export interface Trace {
+  /** The environment's own resource attributes win over these. */
+  readonly resource: Attributes;
+  readonly root: SpanData;
+}
+
+const LONGEST_TEXT = 8 * 1024;
+const RESULTS: Record<Status, string> = {
+  passed: 'success',
+  failed: 'failure',
+  forgiven: 'failure',
+  aborted: 'cancellation',
+};
+
+export function traceOf(build: TimedBuild, pipeline: PipelineRun, secrets: Secrets): Trace {
+  const { project, time, failures = [] } = build.finish;
+  const safe = (text: string): string => shorten(secrets.clean(text), LONGEST_TEXT);
+  const masked = (attributes: Attributes): Attributes =>
+    Object.fromEntries(
+      Object.entries(attributes).map(([key, value]) => [key, typeof value === 'string' ? safe(value) : value]),
+    );
+  const typeOf = ({ error }: Failure): string => String(error.name || '_OTHER');
+
+  /** `own` are those of `all` that arose in the span itself. */
+  function outcome(attributes: Attributes, all: readonly Failure[], own: readonly Failure[]): Outcome {
+    const [first] = all;
+    return {
+      attributes: masked({ ...attributes, 'error.type': first && typeOf(first) }),
+      error: first && safe(first.summary),
+      exceptions: causesOf(own).map(({ failure }) =>
+        masked({
+          'exception.type': typeOf(failure),
+          'exception.message': failure.summary,
+          'exception.stacktrace': failure.trace,
+          'code.file.path': failure.file,
+          'code.line.number': failure.line,
+        }),
+      ),
+    };
+  }
+
+  function buildSpan(name: string, run: Omit<Run, 'unit'>): SpanData {
+    const { start, end, status, failures: all, children } = run;
+    const attributes = {
+      'cicd.pipeline.name': name,
+      'cicd.pipeline.action.name': 'BUILD',
+      'cicd.pipeline.result': RESULTS[status],
+      'gulp_ant_loggers.kind': 'build',
+    };
+    const own = all.filter(({ task }) => !task);
+    return {
+      name: safe(`BUILD ${name}`),
+      start,
+      end,
+      ...outcome(attributes, all, own),
+      children: children.map(spanOf),
+    };
+  }
+
+  function spanOf(run: Run): SpanData {
+    const { unit, start, end, status, failures: all, children } = run;
+    if (unit.kind === 'build') return buildSpan(unit.name, run);
+    const name = labelOf(unit, secrets);
+    const attributes = {
+      'cicd.pipeline.task.name': name,
+      'cicd.pipeline.task.run.id': String(unit.id),
+      'cicd.pipeline.task.run.result': RESULTS[status],
+      'cicd.pipeline.task.run.url.full': pipeline.jobUrl ?? pipeline.url,
+      'gulp_ant_loggers.kind': unit.kind,
+    };
+    const own = all.filter(({ task }) => task === unit);
+    return { name, start, end, ...outcome(attributes, all, own), children: children.map(spanOf) };
+  }
+
+  const status = build.finish.error ? 'failed' : 'passed';
+  return {
+    resource: masked({
+      'service.name': project.name,
+      'host.name': hostname(),
+      'cicd.pipeline.name': project.name,
+      'cicd.pipeline.run.id': pipeline.id,
+      'cicd.pipeline.run.url.full': pipeline.url,
+      'vcs.ref.head.revision': pipeline.revision,
+    }),
+    root: buildSpan(project.name, { start: build.start, end: time, status, failures, children: [...build.top] }),
+  };
+}

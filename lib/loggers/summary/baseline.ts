@@ -1,0 +1,61 @@
+import { closeSync, openSync, statSync } from 'node:fs';
+import { codeOf, messageOf, UsageError } from '../../events/errors';
+import { notify } from '../../events/events';
+import { type LoggerContext, settingOr } from '../context';
+import { readLog } from '../json/reader';
+import { Stopwatch, type TimedBuild } from '../stopwatch';
+import { type Digest, digest } from './digest';
+
+/** A change in time counts if it reaches both. */
+export interface Noise {
+  readonly seconds: number;
+  readonly percent: number;
+}
+
+/** The earlier build that `SummaryLogger.baseline` names, or else why there is none. */
+export type Baseline =
+  { readonly file: string; readonly build: Digest; readonly noise: Noise } | { readonly excuse: string };
+
+function lastBuildIn(path: string): TimedBuild {
+  // Opening a named pipe would wait for ever.
+  if (!statSync(path).isFile()) throw new Error('it is not a regular file');
+  const stopwatch = new Stopwatch();
+  let last: TimedBuild | undefined;
+  const fd = openSync(path, 'r');
+  try {
+    const isWhole = readLog(
+      fd,
+      path,
+      {},
+      (name, event) => (name === 'buildFinished' ? (last = stopwatch.stop(event)) : notify(stopwatch, name, event)),
+      'compare with',
+    );
+    if (!isWhole || !last) throw new Error('it ends before its build does');
+    return last;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function readNoise(context: LoggerContext): Noise {
+  const read = (key: string, otherwise: number, expected: string): number =>
+    settingOr(context, otherwise, () => context.properties.number(key, otherwise, expected, () => true));
+  return {
+    seconds: read('SummaryLogger.noise.seconds', 0.2, 'a number of seconds, such as 0.5'),
+    percent: read('SummaryLogger.noise.percent', 10, 'a number, such as 20'),
+  };
+}
+
+/** To be called before the build starts, which may replace or delete the file. */
+export function readBaseline(context: LoggerContext, path: string): Baseline {
+  const file = context.secrets.clean(context.properties.text('SummaryLogger.baseline') ?? path);
+  const noise = readNoise(context);
+  try {
+    return { file, noise, build: digest(lastBuildIn(path), context.secrets) };
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return { excuse: `There is no baseline to compare with: ${file} does not exist.` };
+    const cause = error instanceof UsageError ? error.message : `Cannot compare with ${path}: ${messageOf(error)}.`;
+    context.warn(`${cause} SummaryLogger.baseline must name a whole log from --listener json.`);
+    return { excuse: `There is no baseline to compare with: ${file} is not a whole event log.` };
+  }
+}

@@ -1,0 +1,103 @@
+import { basename } from 'node:path';
+import type { BuildEvent } from '../../events/events';
+import { count } from '../../events/text';
+import type { LoggerContext } from '../context';
+import type { Needs } from '../needs';
+import { durationOf, type Status, Stopwatch, type TimedBuild } from '../stopwatch';
+import { formatDuration } from '../time';
+import { compare, type Comparison } from './comparison';
+import { criticalPath } from './critical-path';
+import { digest, labelOf } from './digest';
+import { lengthOf, loadingOf, ownStretches } from './own-time';
+
+export const needs: Needs = { writes: 'elsewhere', isAddition: true };
+
+const MOST_ROWS = 10;
+
+interface Row {
+  readonly name: string;
+  readonly milliseconds: number;
+  readonly status: Status;
+  readonly runs?: number;
+}
+
+const slowestOf = (rows: readonly Row[]): Row[] =>
+  rows.toSorted((a, b) => b.milliseconds - a.milliseconds).slice(0, MOST_ROWS);
+
+const widthOf = (cells: readonly string[]): number => Math.max(...cells.map(({ length }) => length));
+
+function shareOf(milliseconds: number, { start, finish }: TimedBuild): string {
+  return `${Math.round((100 * milliseconds) / Math.max(1, finish.time - start))}%`;
+}
+
+/** The names come last, so that a long one leaves the figures in line. */
+function table(title: string, rows: readonly Row[], outOf: number, build: TimedBuild): string[] {
+  if (rows.length === 0) return [];
+  const width = widthOf(rows.map(({ milliseconds }) => formatDuration(milliseconds)));
+  const lines = rows.map(({ name, milliseconds, status, runs = 1 }) => {
+    const remarks = [...(runs > 1 ? [`${runs} runs`] : []), ...(status === 'passed' ? [] : [status])].join(', ');
+    const figures = `${formatDuration(milliseconds).padStart(width)} ${shareOf(milliseconds, build).padStart(4)}`;
+    return `  ${figures}  ${name}${remarks && ` (${remarks})`}`;
+  });
+  return [
+    `${title}:`,
+    ...lines,
+    ...(outOf > rows.length ? [`  and ${count(outOf - rows.length, 'faster task')}`] : []),
+  ];
+}
+
+function describeComparison({ title, changes, notes }: Comparison): string[] {
+  if (!title) return [...notes];
+  const verdictWidth = widthOf(changes.map(({ verdict }) => verdict));
+  const differenceWidth = widthOf(changes.map(({ difference }) => difference));
+  const lines = changes.map(({ verdict, difference, name, times }) =>
+    [verdict.padEnd(verdictWidth), difference.padStart(differenceWidth), name + (times && ` (${times})`)]
+      .filter((cell) => cell !== '')
+      .join('  '),
+  );
+  return [`${title}:`, ...[...lines, ...notes].map((line) => `  ${line}`)];
+}
+
+/** Prints where the time went, when the build ends. */
+export class SummaryLogger extends Stopwatch {
+  constructor(private readonly context: LoggerContext) {
+    super();
+  }
+
+  buildFinished(finish: BuildEvent): void {
+    const { secrets, out } = this.context;
+    const build = this.stop(finish);
+    const { tasks } = digest(build, secrets);
+    const comparison = compare(build, this.context);
+    const parts = [
+      this.describeLoading(build),
+      table('Slowest tasks', slowestOf(tasks), tasks.length, build),
+      this.describePath(build),
+      comparison ? describeComparison(comparison) : [],
+    ];
+    out.write(parts.map((lines) => (lines.length > 0 ? `\n${lines.join('\n')}\n` : '')).join(''));
+  }
+
+  private describeLoading(build: TimedBuild): string[] {
+    const { start, launchTime, finish } = build;
+    const loading = loadingOf(build);
+    if (!loading) return [];
+    const file = this.context.secrets.clean(basename(finish.project.buildFile));
+    const time = `${formatDuration(durationOf(loading))} (${shareOf(durationOf(loading), build)})`;
+    const before = launchTime === undefined ? '' : `, after ${formatDuration(start - launchTime)} of start-up`;
+    return [`Loading ${file} took ${time}${before}.`];
+  }
+
+  private describePath(build: TimedBuild): string[] {
+    const links = criticalPath(build.top)
+      .filter(({ unit }) => unit.kind === 'task')
+      .map((run) => ({
+        name: labelOf(run.unit, this.context.secrets),
+        milliseconds: lengthOf(ownStretches(run)),
+        status: run.status,
+      }));
+    const slowest = new Set<Row>(slowestOf(links));
+    const listed = links.filter((link) => slowest.has(link));
+    return table('Critical path', listed, links.length, build);
+  }
+}
