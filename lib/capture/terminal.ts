@@ -39,8 +39,27 @@ export interface Figure {
   paint(): string;
 }
 
+interface Screen {
+  figure?: Figure;
+  /** It gives way to a figure, to an unfinished line, and to guests. */
+  footer?: { paint(): string; readonly needsErasing: boolean };
+  isFooterDrawn?: boolean;
+  isInMidLine?: boolean;
+  /** How many children write to the terminal past us. */
+  guests: number;
+  lastText: string;
+  writes: number;
+}
+
 /** What stands last on the terminal. */
-export const screen: { figure?: Figure; lastText: string; writes: number } = { lastText: '', writes: 0 };
+export const screen: Screen = { guests: 0, lastText: '', writes: 0 };
+
+/** Keeps the footer away from a child that has the real terminal. Returns what ends that. */
+export function admitGuest(): () => void {
+  screen.guests++;
+  terminal.stdout.refresh();
+  return () => void screen.guests--;
+}
 
 /** One of the process's real streams, written to past the capture, and with blocking writes. */
 export class RealStream implements Output {
@@ -80,7 +99,14 @@ export class RealStream implements Output {
   /** Writes for the figure itself. */
   draw(text: string): void {
     this.flush();
-    this.send(text);
+    this.send(this.eraseFooter() + text);
+    screen.isInMidLine = false;
+  }
+
+  /** Draws the footer anew, or takes it away. */
+  refresh(): void {
+    this.flush();
+    if (this.isTerminal) this.send(this.eraseFooter() + this.paintFooter());
   }
 
   private get stream(): NodeJS.WriteStream {
@@ -105,10 +131,26 @@ export class RealStream implements Output {
 
   /** A figure moves down, below the line. */
   private print(data: string | Buffer): void {
-    const figure = screen.figure && this.isTerminal ? screen.figure : undefined;
+    if (!(screen.figure ?? screen.footer) || data.length === 0 || !this.isTerminal) return this.send(data);
+    const { figure } = screen;
     figure?.on.send(figure.erase());
-    this.send(data);
+    screen.isInMidLine = data.at(-1) !== (typeof data === 'string' ? '\n' : 10);
+    const [before, after] = [this.eraseFooter(), this.paintFooter()];
+    // In one write, so that the footer does not flicker.
+    for (const part of typeof data === 'string' ? [before + data + after] : [before, data, after]) this.send(part);
     figure?.on.send(figure.paint());
+  }
+
+  private eraseFooter(): string {
+    if (!screen.isFooterDrawn || !this.isTerminal) return '';
+    screen.isFooterDrawn = false;
+    return '\x1b[J';
+  }
+
+  private paintFooter(): string {
+    const codes = (!screen.figure && !screen.isInMidLine && screen.guests === 0 && screen.footer?.paint()) || '';
+    screen.isFooterDrawn = codes !== '';
+    return codes;
   }
 
   private send(data: string | Buffer): void {

@@ -8,6 +8,7 @@ import { hasRunningChildren } from '../capture/children/readers';
 import { watchProcessEnd } from '../capture/process-end';
 import { reviewSignals } from '../capture/signals';
 import { captureStreams } from '../capture/streams';
+import { screen } from '../capture/terminal';
 import { isShown, type Priority } from '../events/priority';
 import { mergeOptions, type Options } from '../options/options';
 import type { Run } from './run';
@@ -60,7 +61,9 @@ function startCapture(): Undo {
     watchProcessEnd({
       origin: () => currentRun(),
       needsFinishing: () =>
-        hasRunningChildren() || sessions.some(({ setup, output }) => !setup.isConsoleOnly || output.isHolding),
+        hasRunningChildren() ||
+        screen.footer?.needsErasing ||
+        sessions.some(({ setup, output }) => !setup.isConsoleOnly || output.isHolding),
       // An exit handler runs in the context of whatever ended the process, but is not that task's code.
       exiting: leaveTask,
       ended(ending) {

@@ -35,6 +35,7 @@ export class Setup {
     warn,
     secrets: new Secrets(watchedEnvironment()),
     later,
+    openFooter: () => (require('../capture/footer') as typeof import('../capture/footer')).openFooter(),
     uncaptured: (action) => scope.run('listener', action),
   };
 

@@ -1,4 +1,5 @@
 import type { Output } from '../events/events';
+import type { Footer } from '../events/footer';
 import type { Priority } from '../events/priority';
 import type { Properties } from '../events/properties';
 import type { Secrets } from '../events/secrets';
@@ -14,6 +15,10 @@ export interface LoggerContext {
   /** The console. Both are standard error while a document is being written to standard output. */
   readonly out: Output;
   readonly err: Output;
+  /** Absent for a logger that writes to the log file. */
+  readonly console?: { readonly hasColors: boolean; openFooter(): Footer | undefined };
+  /** Sets a timer, and returns what cancels it. A replay has none. */
+  later?(milliseconds: number, action: () => void): () => void;
   /** Where to look for configuration files: the `-lib` folders, then the project's. */
   readonly searchPath: readonly string[];
   /** Present if `SummaryLogger.baseline` is set. */

@@ -1,3 +1,9 @@
+import type { EventHandler } from '../events/events';
+
+export interface Eager {
+  readonly hearAtOnce: EventHandler;
+}
+
 /** What a built-in logger needs of the wiring. Its module exports this as `needs`, unless it is a plain text logger. */
 export interface Needs {
   /** `text` is DefaultLogger's kind. A `document` is spoilt by any other text in its stream. */
@@ -8,6 +14,8 @@ export interface Needs {
   readonly liveFile?: string;
   /** Each task's lines must come together. */
   readonly isGrouped?: boolean;
+  /** It is `Eager` to know what is running, though the lines may be held back for grouping. */
+  readonly hearsAtOnce?: boolean;
   /** Its console output leaves the machine, so secrets are masked there too. */
   readonly masks?: 'by itself' | 'by the wiring';
   /** It gets every priority, even as the logger. */

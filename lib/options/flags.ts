@@ -18,7 +18,7 @@ export const FLAGS = {
   grouped: { gulp: ['--grouped'], ant: [], help: "each task's lines together" },
   define: { gulp: ['-D', '--define'], ant: [], value: 'key=value', help: 'a property; also -Dkey=value' },
   propertyFile: { gulp: ['--propertyfile'], ant: ['-propertyfile'], value: 'FILE', help: 'properties from a file' },
-  noColor: { gulp: ['--no-color'], ant: [], help: 'the color logger prints no colours' },
+  noColor: { gulp: ['--no-color'], ant: [], help: 'the color and progress loggers print no colours' },
   noCaptureChildren: { gulp: ['--no-capture-children'], ant: [], help: 'child processes keep the terminal' },
   lib: { gulp: [], ant: ['-lib'], value: 'DIR', help: 'searched for log4j.properties and listeners' },
 } as const satisfies Record<string, FlagSpec>;

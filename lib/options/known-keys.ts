@@ -18,6 +18,7 @@ const KNOWN_KEYS = [
   ...under('HtmlLogger', 'file maxSize'),
   ...under('SummaryLogger', 'baseline noise.seconds noise.percent'),
   ...under('ant', 'XmlLogger.stylesheet.uri logger.defaults'),
+  'ProgressLogger.silence',
   'XmlLogger.file',
   'JsonLogger.file',
   'log4j.configuration',
@@ -35,7 +36,7 @@ export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
     }
     const match = nearest(key, KNOWN_KEYS);
     if (match) return `Unknown property ${key} (from ${source}). Did you mean "${match}"?`;
-    return /^(?:Mail|AnsiColor|Xml|JUnit|Html|Json|Summary)Logger\./i.test(key)
+    return /^(?:Mail|AnsiColor|Progress|Xml|JUnit|Html|Json|Summary)Logger\./i.test(key)
       ? `Unknown property ${key} (from ${source}).`
       : [];
   });

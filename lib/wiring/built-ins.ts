@@ -15,6 +15,7 @@ const ROWS = [
   ['nobanner', 'NoBannerLogger', 'no-banner', 'without silent targets'],
   ['timestamped', 'TimestampedLogger', 'timestamped', 'with the time of day at the end'],
   ['color', 'AnsiColorLogger', 'ansi-color', 'coloured by priority'],
+  ['progress', 'ProgressLogger', 'progress/progress-logger', 'with colours, times, and the tasks that are running'],
   ['profile', 'ProfileLogger', 'profile', 'with the times of targets and tasks'],
   ['silent', 'SilentLogger', 'silent', 'messages and failures only'],
   ['bigproject', 'BigProjectLogger', 'big-project', "with the project's name and notices"],

@@ -2,6 +2,7 @@
 import { declaredSecret } from '../events/ci-commands';
 import type { BuildEvent, EventHandler, Output, Task } from '../events/events';
 import { isShown, type Priority } from '../events/priority';
+import type { Eager } from '../loggers/needs';
 
 export interface Streams {
   readonly out: Output;
@@ -56,4 +57,12 @@ export function masksFirst(next: EventHandler, console: Streams): EventHandler {
 /** For a text logger that runs as a listener: the logger has passed the commands on, and once is enough. */
 export function withoutCommands(next: EventHandler): EventHandler {
   return (name, event) => (event.isCommand ? undefined : next(name, event));
+}
+
+/** Tells a logger of each start and finish before any layer can hold it back. */
+export function stepsFirstTo(logger: Eager, next: EventHandler): EventHandler {
+  return (name, event) => {
+    if (event.message === undefined) logger.hearAtOnce(name, event);
+    next(name, event);
+  };
 }

@@ -51,6 +51,13 @@ function withBaseline(context: LoggerContext, { takeover }: Surroundings): Logge
   return { ...context, baseline: takeover ? takeover.baseline : readBaseline(context, path) };
 }
 
+function consoleOf({ color, silent }: Settings, { stdout, openFooter }: Surroundings): LoggerContext['console'] {
+  const { FORCE_COLOR, TERM } = process.env;
+  const isWanted =
+    FORCE_COLOR === undefined ? stdout.isTerminal && TERM !== 'dumb' : !/^(?:0|false)$/.test(FORCE_COLOR);
+  return { hasColors: color && isWanted === true, openFooter: () => (silent ? undefined : openFooter?.()) };
+}
+
 /** Throws a UsageError if the run should not start. */
 export function createLineup(settings: Settings, facts: ProjectFacts, given: Surroundings): Lineup {
   const { secrets, takeover } = given;
@@ -83,7 +90,8 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
     // Standard output may be carrying data.
     const aside = needs.isAddition && passesOutput ? { out: context.err } : {};
     const extra = !isLogger ? aside : needs.writes === 'elsewhere' ? file : { destination };
-    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...extra }));
+    const live = { later: given.later, console: isLogger && logPath ? undefined : consoleOf(settings, given) };
+    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...live, ...extra }));
   }
   const members = all.flatMap((chosen, index) =>
     takeover?.finished.has(keyOf(chosen, index === 0))

@@ -2,12 +2,14 @@ import { Guard } from '../events/dispatcher';
 import { type BuildLogger, type EventHandler, notify } from '../events/events';
 import type { LoggerContext } from '../loggers/context';
 import type { Folding, Grouper } from '../loggers/grouper';
+import type { Eager } from '../loggers/needs';
 import type { Settings } from '../options/settings';
 import type { Chosen } from './chosen';
 import {
   commandsAlsoToConsole,
   commandsToConsole,
   masksFirst,
+  stepsFirstTo,
   type Streams,
   upToLevel,
   withoutCommands,
@@ -49,7 +51,8 @@ export class Member {
     this.guard = new Guard(name, wiring.context.warn);
     this.isText = 'printMessage' in listener;
     this.isOnConsole = isLogger ? !wiring.settings.logFile && (this.isText || !builtIn) : this.isText && !needs.sends;
-    this.handle = isLogger ? this.asLogger() : this.asListener();
+    const handle = isLogger ? this.asLogger() : this.asListener();
+    this.handle = needs.hearsAtOnce ? stepsFirstTo(listener as Eager, handle) : handle;
     if (isLogger || this.isText) this.handOver(this.streams());
   }
 

@@ -1,10 +1,11 @@
 import type { EventHandler, Output } from '../events/events';
+import type { Footer } from '../events/footer';
 import type { Secrets } from '../events/secrets';
 import type { Baseline } from '../loggers/summary/baseline';
 
 /** What the loggers need from the process that they run in. */
 export interface Surroundings {
-  readonly stdout: Output;
+  readonly stdout: Output & { readonly isTerminal?: boolean };
   readonly stderr: Output;
   readonly secrets: Secrets;
   warn(text: string): void;
@@ -12,6 +13,7 @@ export interface Surroundings {
   uncaptured<T>(action: () => T): T;
   /** Sets a timer, and returns what cancels it. A replay has none: it goes by its events' times. */
   later?(milliseconds: number, action: () => void): () => void;
+  openFooter?(): Footer | undefined;
   /** Present where the loggers take over from a process that has died. */
   readonly takeover?: Takeover;
 }

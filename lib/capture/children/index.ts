@@ -1,13 +1,16 @@
 import { type Undo, undoAll } from '../patch';
 import { openReaders, reclaimKeyboard, sweepFiles } from './readers';
 import type { Sink } from '../sink';
+import { terminal } from '../terminal';
 import { captureChildren as captureAsyncChildren } from './async';
 import { closeSpareChannels } from './channels';
 import { provideRelay, releaseRelay } from './outliving';
 import { captureSyncChildren } from './sync';
 
 export function captureChildren(sink: Sink): Undo {
+  const guests = terminal.stdout.isTerminal ? [(require('./guests') as typeof import('./guests')).countGuests()] : [];
   return undoAll([
+    ...guests,
     captureAsyncChildren(sink),
     captureSyncChildren(sink),
     () => closeSpareChannels().forEach(releaseRelay),

@@ -131,6 +131,7 @@ export class Canvas {
     else if (token === '\x1bc') this.clearScreen(true);
     else if (token === '\x1b7') return this.command('s', '');
     else if (token === '\x1b8') return this.command('u', '');
+    else if (token === '\x1bD') this.down(1);
     else if (token === '\x1bM') return this.command('A', '');
     return undefined;
   }

@@ -1,0 +1,102 @@
+import { expect, test } from 'vitest';
+import { cleanEnv } from '../support/process';
+import { project } from '../support/project';
+import { launchInTerminal } from '../support/terminal';
+
+const JOB = `exports.t = series(
+  async function clean() { console.log('wiped'); },
+  parallel(async function styles() { await told('a'); console.warn('careful'); }, async function scripts() { await told('b'); if (process.env.BREAK) throw new Error('broken'); }));`;
+const timeless = (text: string) =>
+  text.replace(/ *\b\d+(?:\.\d+)? (?:ms|s|seconds?)\b/g, ' T').replace(/^Buildfile.*\n\n/, '');
+
+/** The shell outlives gulp, as a user's does. */
+function inTerminal(app, args: string[] = [], env = {}) {
+  const script = 'trap : INT; "$@"; echo "status $?"; read line';
+  const command = [process.execPath, 'node_modules/gulp/bin/gulp.js', 't', '--logger', 'progress', ...args];
+  const running = launchInTerminal('sh', ['-c', script, 'sh', ...command], { cwd: app.dir, env: cleanEnv(env) });
+  const shows = () => expect.poll(async () => timeless(await running.screen()), { timeout: 30_000 });
+  return { ...running, shows };
+}
+
+const START = 't:\n    [clean] wiped\n    [clean] ✓ done in T\n';
+
+test('the footer lists the running tasks through a resize, and each leaves one line with its time', async () => {
+  const app = project(JOB);
+  const running = inTerminal(app);
+  await running.shows().toBe(`${START}\n T styles\n T scripts\n T 1 done, 2 running`);
+  await running.printed('1 s styles');
+  running.resize(14, 20);
+  running.resize(60, 20);
+  app.write('a', '');
+  const middle = `${START}   [styles] careful\n   [styles] ✓ done in T\n`;
+  await running.shows().toBe(`${middle}\n T scripts\n T 2 done, 1 running`);
+  app.write('b', '');
+  await running.shows().toBe(`${middle}  [scripts] ✓ done in T\n\nBUILD SUCCESSFUL\nTotal time: T\nstatus 0`);
+});
+
+test('with --grouped, the footer also lists the tasks whose lines are held', async () => {
+  await inTerminal(project(JOB), ['--grouped'])
+    .shows()
+    .toMatch(/ T styles\n T scripts\n T 1 done, 2 running$/);
+});
+
+test.each([
+  ['Ctrl-C in a task that computes', 'for (;;);', 130],
+  ['a kill', 'process.kill(process.pid, "SIGKILL");', 137],
+  ['process.exit', 'process.exit(1);', 1],
+  ['an error', 'throw new Error("broken");', 1],
+])('nothing of the footer stays after %s', async (_name, code, status) => {
+  const app = project(`exports.t = async () => { await told('go'); fs.writeFileSync('gone', ''); ${code} };`);
+  const running = inTerminal(app);
+  await running.printed('0 done, 1 running');
+  app.write('go', '');
+  await expect.poll(() => app.exists('gone'), { timeout: 30_000 }).toBe(true);
+  if (status === 130) running.type('\x03');
+  await running.shows().toMatch(new RegExp(`status ${status}$`));
+  expect(await running.screen()).not.toMatch(/running|\d s t$/m);
+});
+
+test('the footer stands aside for a menu, and comes back', async () => {
+  const source = `exports.t = async () => { const { to } = await require('inquirer').prompt([{ type: 'list', name: 'to', message: 'Where?', choices: ['dev', 'prod'] }]); console.log(to); await forever(); };`;
+  const running = inTerminal(project(source, { packages: ['inquirer'] }));
+  await running.shows().toBe('t:\n? Where? (Use arrow keys)\n❯ dev\n  prod');
+  running.type('\x1b[B\r');
+  await running.shows().toBe('t:\n? Where? prod\n        [t] prod\n\n T t\n T 0 done, 1 running');
+});
+
+test.each([
+  ['through /dev/tty', 'exec > /dev/tty; stty -echo;', []],
+  ['from a child that is not captured', '', ['--no-capture-children']],
+])('the footer stands aside for a prompt %s', async (_name, setup, args) => {
+  const app = project(
+    `exports.t = () => cp.spawn('sh', ['-c', '${setup} printf "Pin: "; read pin'], { stdio: 'inherit' });`,
+  );
+  await inTerminal(app, args).shows().toBe('t:\nPin:');
+});
+
+test('off a terminal, it names the running tasks after each silence, without codes', async () => {
+  const app = project(JOB);
+  const running = app.start(['t', '--logger', 'progress', '-D', 'ProgressLogger.silence=0.1'], { env: { BREAK: '1' } });
+  await running.printed('with 1 done: styles');
+  app.write('a', '');
+  await running.printed('with 2 done: scripts');
+  app.write('b', '');
+  const { stdout, all } = await running.done;
+  expect(timeless(stdout)).toContain('Running after T, with 1 done: styles ( T), scripts ( T)\n');
+  expect(timeless(stdout)).toMatch(/\[scripts\] ✗ failed after T\n$/);
+  expect(all).not.toContain('\x1b');
+});
+
+test('a terminal that a CI service gives has colours and no footer, and --no-color has no colours', async () => {
+  const app = project(JOB, { files: { a: '', b: '' } });
+  const codes = async (args: string[]) => {
+    const running = inTerminal(app, args, { CI: 'true' });
+    await running.printed('status 0');
+    running.type('\r');
+    return (await running.done).bytes;
+  };
+  const coloured = await codes([]);
+  expect(coloured).toContain('\x1b[33m   [styles] careful\x1b[39m');
+  expect(coloured).not.toContain('running');
+  expect(await codes(['--no-color'])).not.toContain('\x1b');
+});
