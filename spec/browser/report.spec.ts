@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../support/browser';
+import { eventLog } from '../support/event-log';
 import { project } from '../support/project';
 
 let browser;
@@ -17,6 +18,10 @@ const BUILD = `const clean = async () => { console.log('Deleting dist'); console
 async function open(source: string, flags: string[] = [], options = {}) {
   const app = project(source);
   await app.gulp(['--quiet', '--listener', 'html', ...flags]);
+  return visit(app, options);
+}
+
+async function visit(app, options = {}) {
   const page = await browser.newPage({ offline: true, ...options });
   const url = pathToFileURL(app.path('log.html')).href;
   const trouble = [];
@@ -65,6 +70,64 @@ test('the timeline shows what ran in parallel, and marks the chain that set the 
   expect(scripts.width).toBeGreaterThan(styles.width);
   expect(await page.locator('.timeline .aborted .name').allTextContents()).toEqual(['deploy']);
 });
+
+const LONG_NAME =
+  'Building uncompressed right-to-left CSS for the default theme and all components/definitions/collections';
+
+test.each([1100, 340])(
+  'at a width of %i the timeline nests, has whole names and ticks, and starts with the loading',
+  async (width) => {
+    const log = eventLog([
+      [
+        'build',
+        1000,
+        5000,
+        {
+          runs: [
+            ['clean', 1000, 2000, { runs: [['clean', 1000, 2000]] }],
+            ['css', 2000, 5000, { kind: 'task', runs: [[LONG_NAME, 3000, 5000]] }],
+          ],
+        },
+      ],
+    ]);
+    const app = project(undefined, { files: { 'log.jsonl': log } });
+    await app.gulpAnt(['--replay', 'log.jsonl', '--listener', 'html']);
+    const { page } = await visit(app, { viewport: { width, height: 700 } });
+    const { ticks, rows } = await page.evaluate(() => {
+      const all = (selector: string, from: ParentNode = document) => [...from.querySelectorAll(selector)];
+      const centre = ({ left, right }: DOMRect) => (left + right) / 2;
+      const marks = all('.axis span').filter((tick) => tick.checkVisibility());
+      const [zero, four] = ['0', '4 s'].map((text) =>
+        centre(marks.find((tick) => tick.textContent === text).getBoundingClientRect()),
+      );
+      const seconds = (x: number) => Math.abs(Math.round((40 * (x - zero)) / (four - zero)) / 10);
+      const stretch = (each: Element) =>
+        `${seconds(each.getBoundingClientRect().left)}-${seconds(each.getBoundingClientRect().right)}`;
+      return {
+        ticks: marks.map((tick) => tick.textContent),
+        rows: all('.timeline .row').map((row) => {
+          const name = row.querySelector('.name');
+          const depth = Math.floor(parseFloat(getComputedStyle(name).paddingLeft) / 14);
+          const isCut = name.scrollWidth > name.clientWidth;
+          return [
+            depth,
+            isCut ? 'cut' : name.textContent,
+            all('.bar', row).map(stretch).join(),
+            all('.span', row).map(stretch).join(),
+          ];
+        }),
+      };
+    });
+    expect(ticks).toEqual(width > 600 ? ['0', '1 s', '2 s', '3 s', '4 s', '5 s'] : ['0', '2 s', '4 s']);
+    expect(rows).toEqual([
+      [0, 'Loading gulpfile.js', '0-1', ''],
+      [0, 'build', '', '1-5'],
+      [1, 'clean', '1-2', ''],
+      [1, 'css', '2-3', '2-5'],
+      [2, LONG_NAME, '3-5', ''],
+    ]);
+  },
+);
 
 test('the keyboard reaches a log from the timeline, and the search', async () => {
   const { page, lines } = await open(BUILD);

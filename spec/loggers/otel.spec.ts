@@ -1,0 +1,206 @@
+import { cpSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readOtelSettings } from '../../lib/loggers/otel/settings';
+import { collector, partialSuccess } from '../support/otlp';
+import { PACKAGE, project } from '../support/project';
+
+const OTEL = ['--listener', 'otel'];
+const [UNSET, ERROR] = [0, 2];
+const [INTERNAL, SERVER] = [1, 2];
+const PASSING = `exports.default = async function work() {};`;
+const FAILING = `gulp.task('clean', async () => {});
+  const lint = async () => { await pause(20); throw new TypeError('bad ' + process.env.A_TOKEN); };
+  exports.default = series('clean', parallel(function deploy() { return forever(); }, lint));`;
+
+test('a failed build arrives as a tree of spans, although gulp exits at once', async () => {
+  const otlp = await collector();
+  const github = { GITHUB_RUN_ID: '7', GITHUB_SERVER_URL: 'https://example.com', GITHUB_REPOSITORY: 'o/r' };
+  const { status } = await project(FAILING).gulp(OTEL, otlp.env({ A_TOKEN: 'very-secret', ...github }));
+  expect([status, otlp.requests.map(({ url }) => url)]).toEqual([1, ['/v1/traces']]);
+  expect(otlp.outline()).toEqual([
+    'build BUILD app: failure',
+    '  target default: failure',
+    '    target clean: success',
+    '      task clean: success',
+    '    task deploy: cancellation',
+    '    task lint: failure',
+  ]);
+  const url = 'https://example.com/o/r/actions/runs/7';
+  expect(otlp.named('BUILD app')).toMatchObject({
+    kind: SERVER,
+    status: { code: ERROR },
+    attributes: { 'cicd.pipeline.name': 'app', 'cicd.pipeline.action.name': 'BUILD', 'error.type': 'TypeError' },
+    resource: { 'service.name': 'app', 'host.name': hostname(), 'cicd.pipeline.run.url.full': url },
+  });
+  expect(otlp.named('lint')).toMatchObject({
+    kind: INTERNAL,
+    status: { code: ERROR, message: 'TypeError: bad ***' },
+    attributes: {
+      'cicd.pipeline.task.name': 'lint',
+      'cicd.pipeline.task.run.url.full': url,
+      'error.type': 'TypeError',
+    },
+    events: [{ name: 'exception', 'exception.stacktrace': expect.stringContaining('gulpfile.js:2') }],
+  });
+  expect(otlp.spans.filter(({ events }) => events.length > 0)).toHaveLength(1);
+  expect([otlp.named('clean').status.code, otlp.named('deploy').status.code]).toEqual([UNSET, UNSET]);
+  expect(String(otlp.requests[0].body)).not.toContain('very-secret');
+});
+
+test('a replay sends the original times', async () => {
+  const [live, replayed] = [await collector(), await collector()];
+  const app = project(FAILING);
+  await app.gulp([...OTEL, '--listener', 'json'], live.env());
+  await app.gulpAnt(['--replay', 'log.jsonl', ...OTEL], replayed.env());
+  const facts = ({ name, start, end, status, attributes, events }) => ({
+    name,
+    start,
+    end,
+    status,
+    attributes,
+    events,
+  });
+  expect(replayed.spans.map(facts)).toEqual(live.spans.map(facts));
+  const times = app.read('log.jsonl').match(/(?<="time":)\d+/g);
+  expect(replayed.named('BUILD app')).toMatchObject({ start: Number(times[0]), end: Number(times.at(-1)) });
+});
+
+test('the trace of a build that was killed arrives, once', async () => {
+  const otlp = await collector();
+  await project(`exports.default = async () => process.kill(process.pid, 'SIGKILL');`).gulp(OTEL, otlp.env());
+  expect(otlp.outline()).toEqual([
+    'build BUILD app: failure',
+    '  target default: failure',
+    '    task default: failure',
+  ]);
+});
+
+test('a build that dies while its trace is under way sends no second', async () => {
+  const otlp = await collector({ answer: (response) => running.child.kill('SIGKILL') && response.end() });
+  const app = project(PASSING);
+  const running = app.start([...OTEL, '--listener', 'junit'], otlp.env());
+  await running.done;
+  expect([otlp.requests.length, app.exists('junit.xml')]).toEqual([1, true]);
+});
+
+const [TRACE, PARENT] = ['0af7651916cd43dd8448eb211c80319c', 'b7ad6b7169203331'];
+
+test("the standard variables are honoured, and the build joins the pipeline's trace", async () => {
+  const otlp = await collector();
+  const app = project(`exports.default = async () => console.log(process.env.OTEL_EXPORTER_OTLP_HEADERS);`);
+  const { stderr } = await app.gulp(
+    [...OTEL, '--listener', 'json'],
+    otlp.env({
+      OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: `${otlp.url}/elsewhere`,
+      OTEL_EXPORTER_OTLP_HEADERS: 'authorization=Bearer%20open-sesame,x-tenant=web',
+      OTEL_EXPORTER_OTLP_COMPRESSION: 'gzip',
+      OTEL_SERVICE_NAME: 'builds',
+      OTEL_RESOURCE_ATTRIBUTES: 'team=front%20end,host.name=agent-1,service.name=ignored',
+      TRACEPARENT: `00-${TRACE}-${PARENT}-01`,
+      TRACESTATE: 'vendor=1',
+    }),
+  );
+  expect(stderr).toBe('');
+  expect(otlp.requests).toMatchObject([
+    { url: '/elsewhere', headers: { authorization: 'Bearer open-sesame', 'content-encoding': 'gzip' } },
+  ]);
+  expect(otlp.named('BUILD app')).toMatchObject({
+    trace: TRACE,
+    parent: PARENT,
+    traceState: 'vendor=1',
+    resource: { 'service.name': 'builds', team: 'front end', 'host.name': 'agent-1' },
+  });
+  expect(app.read('log.jsonl')).toContain('authorization=Bearer%20***,x-tenant=web');
+});
+
+test.each([
+  ['http/json', 'application/json'],
+  ['grpc', 'application/grpc'],
+])('the protocol %s works', async (protocol, type) => {
+  const otlp = await collector({ grpc: protocol === 'grpc' });
+  const { stderr } = await project(PASSING).gulp(OTEL, otlp.env({ OTEL_EXPORTER_OTLP_PROTOCOL: protocol }));
+  expect([stderr, otlp.requests[0].headers['content-type'], otlp.outline().length]).toEqual(['', type, 3]);
+});
+
+test('a build of many tasks arrives whole, in several requests', async () => {
+  const otlp = await collector();
+  await project(`exports.default = parallel(Array.from({ length: 600 }, () => async () => {}));`).gulp(
+    OTEL,
+    otlp.env(),
+  );
+  expect([otlp.requests.length, otlp.outline().length]).toEqual([2, 602]);
+});
+
+test.each([
+  [{ OTEL_SDK_DISABLED: 'TRUE' }, 0, ''],
+  [{ OTEL_TRACES_SAMPLER: 'always_off' }, 0, ''],
+  [{ TRACEPARENT: `00-${TRACE}-${PARENT}-00` }, 0, ''],
+  [{ TRACEPARENT: `00-${TRACE}-${PARENT}-00`, OTEL_TRACES_SAMPLER: 'always_on' }, 3, ''],
+  [{ TRACEPARENT: 'junk' }, 3, 'TRACEPARENT is "junk", which is not a W3C traceparent'],
+])('with %j, %i spans are sent', async (variables, amount, warning) => {
+  const otlp = await collector();
+  const { stderr } = await project(PASSING).gulp(OTEL, otlp.env(variables));
+  expect([otlp.spans.length, stderr]).toEqual([amount, warning && expect.stringContaining(warning)]);
+});
+
+function drip(response) {
+  const timer = setInterval(() => response.write('.'), 20);
+  response.on('close', () => clearInterval(timer));
+}
+
+test.each([
+  ['refuses', (response) => response.writeHead(401).end(), 'it answered HTTP 401 Unauthorized. Check the credentials'],
+  ['is busy', (response) => response.writeHead(503, { 'retry-after': '60' }).end(), 'it is busy or unavailable'],
+  ['hangs up', (response) => response.destroy(), 'socket hang up. Check OTEL_EXPORTER_OTLP_ENDPOINT'],
+  ['says nothing', () => {}, 'it did not answer in full within 0.7 s'],
+  ['never ends its answer', drip, 'it did not answer in full within 0.7 s'],
+  ['drops spans', (response) => response.end(partialSuccess(2, 'too old')), 'too old'],
+])('a collector that %s is reported, and changes no exit status', async (_name, answer, cause) => {
+  const otlp = await collector({ answer });
+  const { status, stderr } = await project(PASSING).gulp(OTEL, otlp.env({ OTEL_EXPORTER_OTLP_TIMEOUT: '700' }));
+  expect([status, stderr]).toEqual([0, expect.stringContaining(cause)]);
+});
+
+test('without the SDK the build runs, and is told the command that installs it', async () => {
+  const otlp = await collector();
+  const app = project(PASSING, { packages: ['picocolors'] });
+  const copy = app.path('node_modules/gulp-ant-loggers');
+  rmSync(copy);
+  for (const name of ['dist', 'package.json']) cpSync(join(PACKAGE, name), join(copy, name), { recursive: true });
+  const { status, stderr } = await app.gulp(OTEL, otlp.env());
+  expect([status, stderr]).toEqual([
+    0,
+    expect.stringContaining(
+      'npm install --save-dev @opentelemetry/sdk-trace @opentelemetry/exporter-trace-otlp-proto\n',
+    ),
+  ]);
+});
+
+function settingsFrom(variables) {
+  const warnings = [];
+  return { ...readOtelSettings(variables, (text) => warnings.push(text)), warnings };
+}
+
+test.each([
+  [{}, { url: 'http://localhost:4318/v1/traces', protocol: 'http/protobuf', timeoutMs: 10_000, ratio: 1 }],
+  [{ OTEL_EXPORTER_OTLP_PROTOCOL: 'gRPC', OTEL_EXPORTER_OTLP_ENDPOINT: ' ' }, { url: 'http://localhost:4317' }],
+  [{ OTEL_EXPORTER_OTLP_ENDPOINT: 'https://example.com/otlp/' }, { url: 'https://example.com/otlp/v1/traces' }],
+  [{ OTEL_EXPORTER_OTLP_TIMEOUT: '1', OTEL_EXPORTER_OTLP_TRACES_TIMEOUT: '2' }, { timeoutMs: 2 }],
+  [
+    { OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '0.25' },
+    { ratio: 0.25, followsParent: false },
+  ],
+  [{ OTEL_EXPORTER_OTLP_TIMEOUT: '5s' }, { timeoutMs: 10_000, warnings: [expect.stringContaining('milliseconds')] }],
+  [{ OTEL_TRACES_SAMPLER: 'always-on' }, { warnings: [expect.stringContaining('Did you mean "always_on"?')] }],
+  [{ OTEL_TRACES_EXPORTER: 'console, otlp' }, { protocol: 'http/protobuf' }],
+])('the variables %j give their settings', (variables, expected) => {
+  expect(settingsFrom(variables)).toMatchObject({ warnings: [], ...expected });
+});
+
+test('no trace goes to a place that was not meant', () => {
+  expect(settingsFrom({ OTEL_TRACES_EXPORTER: 'none' })).toEqual({ warnings: [] });
+  expect(() => settingsFrom({ OTEL_TRACES_EXPORTER: 'zipkin' })).toThrow('only otlp is supported');
+  expect(() => settingsFrom({ OTEL_EXPORTER_OTLP_ENDPOINT: 'collector:4318' })).toThrow('must be a URL such as');
+});

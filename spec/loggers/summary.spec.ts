@@ -1,0 +1,175 @@
+import { expect, test } from 'vitest';
+import { eventLog, type Timed } from '../support/event-log';
+import { occurrences, project } from '../support/project';
+
+const SUMMARY = ['--listener', 'summary'];
+const baseline = (file: string) => ['-D', `SummaryLogger.baseline=${file}`];
+
+const build = (...runs: Timed[]) => eventLog([['build', 1000, Math.max(...runs.map(([, , end]) => end)), { runs }]]);
+
+async function replay(now: string, before?: string, flags: string[] = []) {
+  const app = project(undefined, { files: { 'now.jsonl': now, 'before.jsonl': before ?? '' } });
+  const all = [...SUMMARY, ...(before === undefined ? [] : baseline('before.jsonl')), ...flags];
+  const env = { GITHUB_STEP_SUMMARY: app.path('summary.md') };
+  const result = await app.gulpAnt(['--replay', 'now.jsonl', ...all], { env });
+  return { app, ...result, comparison: /^Compared with[^]*/m.exec(result.stdout)?.[0] };
+}
+
+test('it tells the loading, the slowest tasks and the critical path', async () => {
+  const { stdout } = await replay(
+    build(
+      ['clean', 1000, 1100],
+      [
+        'css',
+        1100,
+        4000,
+        {
+          runs: [
+            ['sass', 1100, 2990],
+            ['minify', 2990, 4000],
+          ],
+        },
+      ],
+      [
+        'js',
+        1100,
+        9900,
+        {
+          kind: 'task',
+          runs: [
+            ['bundle', 3000, 9900],
+            ['minify', 3000, 5000],
+          ],
+        },
+      ],
+      ['zip', 9900, 10_000],
+    ),
+  );
+  expect(stdout.split('Total time: 10 seconds\n')[1]).toBe(`
+Loading gulpfile.js took 1.00 s (10%), after 250 ms of start-up.
+
+Slowest tasks:
+  6.90 s  69%  bundle
+  2.01 s  20%  minify (2 runs)
+  1.90 s  19%  js
+  1.89 s  19%  sass
+  100 ms   1%  clean
+  100 ms   1%  zip
+
+Critical path:
+  100 ms   1%  clean
+  1.90 s  19%  js
+  6.90 s  69%  bundle
+  100 ms   1%  zip
+`);
+});
+
+const BEFORE = build(
+  ['scripts', 1000, 3100],
+  ['styles', 1000, 2000],
+  ['tiny', 1000, 1010],
+  ['long', 1000, 11_000],
+  ['old', 1000, 1500],
+);
+const NOW = build(
+  ['scripts', 1000, 4700],
+  ['styles', 1000, 1400],
+  ['tiny', 1000, 1200],
+  ['long', 1000, 11_900],
+  ['<b>|*x*', 1000, 1020],
+);
+
+test('the console, the HTML report and the step summary show the same changes, and no noise', async () => {
+  const { app, comparison } = await replay(NOW, BEFORE, ['--logger', 'github', '--listener', 'html']);
+  expect(comparison).toBe(`Compared with before.jsonl of 2026-01-02 03:04:05 Z:
+  slower   +1.6 s  scripts (from 2.10 s to 3.70 s)
+  faster  -600 ms  styles (from 1.00 s to 400 ms)
+  new              <b>|*x* (20 ms)
+  gone             old (500 ms)
+  A change in time counts if it is at least 0.2 s and 10%.
+`);
+  expect(app.read('summary.md')).toContain(`| scripts | slower | +1.6 s | from 2.10 s to 3.70 s |
+| styles | faster | -600 ms | from 1.00 s to 400 ms |
+| &lt;b&gt;\\|\\*x\\* | new |  | 20 ms |
+| old | gone |  | 500 ms |
+
+A change in time`);
+  const rows = app.read('log.html').match(/<tr.*/g);
+  expect(rows.map((row) => row.replace(/(?:\s*<.*?>\s*)+/g, ' ').trim())).toEqual([
+    'slower +1.6 s scripts from 2.10 s to 3.70 s',
+    'faster -600 ms styles from 1.00 s to 400 ms',
+    'new &lt;b&gt;|*x* 20 ms',
+    'gone old 500 ms',
+  ]);
+});
+
+test('the threshold can be set', async () => {
+  const flags = ['-D', 'SummaryLogger.noise.seconds=0.7', '-D', 'SummaryLogger.noise.percent=5'];
+  const { comparison } = await replay(NOW, BEFORE, flags);
+  expect(comparison.match(/(?:slower|faster).*(?= \()|at least.*/g)).toEqual([
+    'slower  +900 ms  Total time',
+    'slower   +1.6 s  scripts',
+    'slower  +900 ms  long',
+    'at least 0.7 s and 5%.',
+  ]);
+});
+
+test('a task that a failure cut short is not faster, and one that it kept from starting is not gone or new', async () => {
+  const failed = build(['scripts', 1000, 1100, { ends: 'failed' }], ['styles', 1000, 1100, { ends: 'aborted' }]);
+  const changes = async (now: string, before: string) =>
+    (await replay(now, before)).comparison.split('\n').slice(1, -3);
+  expect(await changes(failed, BEFORE)).toEqual(['  newly fails  scripts']);
+  expect(await changes(BEFORE, failed)).toEqual(['  passes again  scripts']);
+});
+
+test('against a build of other targets, only the tasks of both are compared', async () => {
+  const { comparison } = await replay(eventLog([['js', 1000, 5000, { runs: [['scripts', 1000, 5000]] }]]), BEFORE);
+  expect(comparison.split('\n').slice(1, -1)).toEqual([
+    '  slower  +1.9 s  scripts (from 2.10 s to 4.00 s)',
+    '  A change in time counts if it is at least 0.2 s and 10%.',
+    '  The baseline ran build, so only the tasks of both are compared.',
+  ]);
+});
+
+test.each([
+  ['damaged', BEFORE.replace('"taskFinished"', 'x'), /before.jsonl, line \d+: it is not valid JSON/],
+  ['cut short', BEFORE.slice(0, -20), /it ends before its build does/],
+  ['empty', '', /it ends before its build does/],
+])('a baseline that is %s gives one warning, and the rest of the summary', async (_name, before, cause) => {
+  const { status, stdout, stderr } = await replay(NOW, before, ['--listener', 'html']);
+  expect([status, occurrences(stderr, 'Cannot compare with'), stderr]).toEqual([0, 1, expect.stringMatching(cause)]);
+  expect(stdout).toMatch(/Slowest tasks:[^]*before.jsonl is not a whole event log/);
+});
+
+const LIVE = `const { FAIL, KILL } = process.env;
+  gulp.task('push ' + process.env.A_TOKEN, async () => {});
+  exports.default = series('push ' + process.env.A_TOKEN, async function lint() { if (KILL) process.kill(process.pid, 'SIGKILL'); if (FAIL) throw 'no'; });`;
+
+test('the baseline may be missing, or the file that the run replaces, even if the run is killed', async () => {
+  const app = project(LIVE);
+  const run = (env = {}) =>
+    app.gulp(['--listener', 'json', ...SUMMARY, ...baseline('log.jsonl')], { env: { A_TOKEN: 'very-secret', ...env } });
+  const first = await run();
+  expect([first.status, first.stderr]).toEqual([0, '']);
+  expect(first.stdout).toMatch(/Loading gulpfile.js took .* of start-up[^]*log.jsonl does not exist/);
+  const passed = app.read('log.jsonl');
+  for (const env of [{ FAIL: '1' }, { KILL: '1' }]) {
+    app.write('log.jsonl', passed);
+    const summary = (await run(env)).stdout.split('\nLoading ')[1];
+    expect(summary).toMatch(/push \*\*\*[^]*\n {2}newly fails +lint\n/);
+    expect(summary).not.toMatch(/very-secret|\n {2}new /);
+  }
+});
+
+test('named as the logger, it leaves the log and the failure in place', async () => {
+  const { all } = await project(LIVE).gulp(['--logger', 'summary'], { env: { FAIL: '1' } });
+  expect(all).toMatch(/\ndefault:\n[^]*Critical path:[^]*BUILD FAILED/);
+});
+
+test('under --silent it stays out of standard output, which may be carrying data', async () => {
+  const { stdout, stderr } = await project(`exports.default = async () => console.log('data');`).gulp([
+    '--silent',
+    ...SUMMARY,
+  ]);
+  expect([stdout, stderr]).toEqual(['data\n', expect.stringContaining('Slowest tasks:')]);
+});
