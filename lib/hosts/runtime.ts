@@ -19,7 +19,7 @@ const locate = (): typeof import('./gulp/locate') => require('./gulp/locate') as
 function createRuntime(): Runtime {
   let hasStarted = false;
   return {
-    attach: (undertaker, options) => locate().attachFromCode(undertaker, options),
+    attach: (undertaker, options) => locate().attachFromCode(undertaker, options, () => runtime().start()),
     attachGrunt(grunt) {
       // A Gruntfile that goes on to load the main entry, for its exports, does not mean gulp by that.
       hasStarted = true;

@@ -80,6 +80,8 @@ function spareFor(stream: StreamName): Channel | undefined {
   return undefined;
 }
 
+const openMasters = (): number[] => [...channels].flatMap(({ kind, readEnd }) => (kind === 'terminal' ? readEnd : []));
+
 function restock(stream: StreamName): void {
   const kind = kindOf(stream);
   const wanted = STREAMS.filter((each) => !spareFor(each) && kindOf(each) === kind);
@@ -87,7 +89,7 @@ function restock(stream: StreamName): void {
   if (count < 1) throw new Error('the process is short of file descriptors (see ulimit -n)');
   batch = Math.min(batch * 3, LARGEST_BATCH);
   const streams = wanted.flatMap((each) => Array<StreamName>(count).fill(each));
-  if (kind === 'terminal') add(kind, stream, (require('./pty') as typeof import('./pty')).openPty(stream));
+  if (kind === 'terminal') add(kind, stream, (require('./pty') as typeof import('./pty')).openPty(stream, openMasters));
   else if (kind === 'pipe') addPipes(streams);
   if (!spareFor(stream)) for (const each of streams) add('file', each, openScratchFile());
 }

@@ -4,7 +4,6 @@ import type { Ends } from '../scratch';
 import type { StreamName } from '../sink';
 import { terminal } from '../terminal';
 import { later } from '../timers';
-import { channels } from './channels';
 
 /** The package's own `open()` would start a reader on each end, and those would take the data. */
 interface Native {
@@ -39,27 +38,27 @@ export function devicePathOf(master: number): string | undefined {
 }
 
 /** Looked for rather than listened to, since no signal handler runs while we wait for a synchronous child. */
-function followSize(stream: StreamName): void {
-  const ptys = [...channels].filter(({ kind }) => kind === 'terminal');
+function followSize(stream: StreamName, openMasters: () => number[]): void {
+  const ptys = openMasters();
   if (ptys.length === 0) return void (known = undefined);
   const { columns, rows } = terminal[stream].size;
   if (known !== `${columns} ${rows}`) {
     known = `${columns} ${rows}`;
-    for (const { readEnd } of ptys) native?.resize(readEnd, columns, rows);
+    for (const master of ptys) native?.resize(master, columns, rows);
     // The children had the real terminal's signal when their own still had the old size.
     process.kill(0, 'SIGWINCH');
   }
-  later(RESIZE_CHECK_MS, () => followSize(stream));
+  later(RESIZE_CHECK_MS, () => followSize(stream, openMasters));
 }
 
-export function openPty(stream: StreamName): Ends {
+export function openPty(stream: StreamName, openMasters: () => number[]): Ends {
   const { columns, rows } = terminal[stream].size;
   const { master, slave, pty } = (native as Native).open(columns, rows);
   try {
     // Opened anew, since that end does not block, and would leak into every child.
     const writeEnd = openSync(pty, constants.O_RDWR | constants.O_NOCTTY);
     paths.set(master, pty);
-    if (known === undefined) later(RESIZE_CHECK_MS, () => followSize(stream));
+    if (known === undefined) later(RESIZE_CHECK_MS, () => followSize(stream, openMasters));
     known ??= `${columns} ${rows}`;
     return { readEnd: master, writeEnd };
   } catch (error) {

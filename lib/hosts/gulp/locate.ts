@@ -4,7 +4,6 @@ import { dirname, join, resolve, sep } from 'node:path';
 import { patch } from '../../capture/patch';
 import { UsageError } from '../../events/errors';
 import { type Options, refuse } from '../../options/options';
-import { runtime } from '../runtime';
 import { gulpfileIn } from './arguments';
 import { GulpCommand } from './command';
 import { attachTo, setCommand } from './attach';
@@ -96,12 +95,12 @@ export function attachToRunningGulp(): void {
   else attachToScriptsGulp();
 }
 
-export function attachFromCode(undertaker: unknown, options: Options): () => void {
+export function attachFromCode(undertaker: unknown, options: Options, start: () => void): () => void {
   if (!isUndertaker(undertaker)) refuse('attach() needs gulp, or an instance of Undertaker, as its first argument.');
   const running = findRunning();
   if (running?.command.runsTasks === false) return () => {};
   // In a gulpfile, attach(gulp) is the one line by another name.
-  if (running?.gulp === undertaker) runtime().start();
+  if (running?.gulp === undertaker) start();
   const { session, detach } = attachTo(undertaker, launchFromCode());
   try {
     session.configure(options);
