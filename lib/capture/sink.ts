@@ -1,4 +1,8 @@
 import type { Priority } from '../events/priority';
+import type { Printable } from './children/frames';
+
+/** Tells a child that its output comes to a build, of which it may be a sub-build. */
+export const PARENT_VARIABLE = 'GULP_ANT_PARENT';
 
 export type StreamName = 'stdout' | 'stderr';
 
@@ -24,7 +28,10 @@ export interface Child {
 export interface ChildSink {
   /** The user wants the output even if the child then has no terminal. */
   readonly insists: boolean;
+  /** What a sub-build has to know. Absent if the child is to be none. */
+  readonly terms?: unknown;
   write(stream: StreamName, data: Buffer): void;
+  receive(sender: string, record: Printable): void;
   /** From the first of its channels that is opened to the last that ends. */
   opened(): void;
   closed(): void;

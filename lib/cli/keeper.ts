@@ -3,14 +3,14 @@ import { Worker } from 'node:worker_threads';
 import { LineSplitter } from '../capture/lines';
 import { whenAbandoned } from '../capture/standby';
 import { terminal, warn } from '../capture/terminal';
-import { type Note, type Plan, settingsOf, type Unfinished } from '../core/keeper-notes';
+import { Death } from '../core/death';
+import { type Note, type Plan, secretOf, settingsOf, type Unfinished } from '../core/keeper-notes';
 import { batch } from '../events/batch';
 import { messageOf } from '../events/errors';
 import { Secrets } from '../events/secrets';
 import { fileLines } from '../loggers/json/file-lines';
 import { readLog } from '../loggers/json/reader';
 import { Logging } from '../wiring/logging';
-import { Death } from './death';
 
 const [JOURNAL, NOTES] = [3, 4];
 const LONGEST_LIFE_MS = 120_000;
@@ -29,7 +29,7 @@ class Notes {
 
   private take({ secret, finished, unfinished, ...latest }: Note): void {
     Object.assign(this, latest);
-    if (secret) this.secrets.add(typeof secret === 'string' ? secret : new RegExp(...secret));
+    if (secret) this.secrets.add(secretOf(secret));
     if (finished) this.finished.add(finished);
     if (!unfinished) return;
     const start = unfinished.isNew ? '' : (this.unfinished.get(unfinished.writer)?.text ?? '');

@@ -1,14 +1,15 @@
 import { type BuildEvent, type EventHandler, type EventName, findings, outcome, type Project } from '../events/events';
 import type { Priority } from '../events/priority';
 import { splitLines } from '../events/text';
-import { examine } from '../problems/failure';
+import { examine, onlyTellsOfExit } from '../problems/failure';
 import { Places } from '../problems/places';
 import { TaskProblems } from '../problems/task-problems';
 import type { StreamedFile } from '../problems/streamed';
 import { unmocked } from '../capture/mocks';
 import { Incidents } from './incidents';
 import { findLine } from './project';
-import { type Fault, type Loss, type Result, Run, type Step } from './run';
+import { type Fault, type SubBuildHandle, type Loss, type Result, Run, type Step } from './run';
+import type { Uplink } from './sub-builds/uplink';
 
 /** One build: turns the tree of Undertaker's runs into Ant's events, and follows each failure to the top. */
 export class Build {
@@ -17,16 +18,18 @@ export class Build {
   private readonly described = new Map<unknown, Fault>();
   /** One for each task that has started. */
   private readonly problems: TaskProblems[] = [];
+  private readonly subBuilds = new Set<SubBuildHandle>();
   readonly incidents = new Incidents((run, text, priority) => this.say(run, text, priority));
   private lastId = 0;
 
   constructor(
-    private readonly project: Project,
+    readonly project: Project,
     private readonly fire: EventHandler,
     readonly startTime: number,
     launchTime?: number,
+    private readonly uplink?: Uplink,
   ) {
-    fire('buildStarted', { project, time: startTime, ...(launchTime !== undefined && { launchTime }) });
+    this.emit('buildStarted', { time: startTime, ...(launchTime !== undefined && { launchTime }) });
   }
 
   /** The runs that are at work themselves, and not just waiting for their children. */
@@ -46,6 +49,10 @@ export class Build {
     return this.described.has(thrown);
   }
 
+  newId(): number {
+    return ++this.lastId;
+  }
+
   start(step: Step, caller: Run | undefined, isTriggered: boolean): Run {
     let parent = caller?.build === this ? caller : undefined;
     while (parent?.isClosed) parent = parent.parent;
@@ -56,7 +63,7 @@ export class Build {
 
     if (step.isRegistered) {
       const above = run.task ?? run.target;
-      run.target = run.own.target = { kind: 'target', id: ++this.lastId, name: step.name, parent: above };
+      run.target = run.own.target = { kind: 'target', id: this.newId(), name: step.name, parent: above };
       run.task = run.problems = undefined;
       this.emit('targetStarted', { target: run.target });
     }
@@ -64,7 +71,7 @@ export class Build {
       const { buildFile } = this.project;
       run.task = run.own.task = {
         kind: 'task',
-        id: ++this.lastId,
+        id: this.newId(),
         name: step.name === '<anonymous>' ? (run.target?.name ?? step.name) : step.name,
         parent: run.task ?? run.target,
         get line() {
@@ -77,10 +84,34 @@ export class Build {
     return run;
   }
 
+  startSubBuild(subBuild: SubBuildHandle, starter: Run | undefined, time: number): Run {
+    const { project } = subBuild;
+    const run = this.start({ name: project.name, isRegistered: false, isComposite: true, body: subBuild }, starter, false);
+    [run.subBuild, run.problems] = [subBuild, undefined];
+    this.subBuilds.add(subBuild);
+    this.emit('subBuildStarted', { project, time, target: run.target, task: run.task });
+    return run;
+  }
+
+  /** A watcher builds again, so what its last sub-build found no longer stands. */
+  supersede({ build, subBuild, parent, below }: Run): void {
+    if (build !== this || !subBuild) return;
+    this.subBuilds.delete(subBuild);
+    this.incidents.forget(below);
+    const faults = parent?.below ?? this.faults;
+    faults.splice(0, Infinity, ...faults.filter((fault) => !below.includes(fault)));
+  }
+
+  /** They may well go on, so none is blamed for not having completed. */
+  abortSubBuilds(): void {
+    for (const run of this.open) if (run.subBuild) this.end(run, { isAborted: true });
+  }
+
+  /** Logs a line of output. It is for the caller to send that to a parent build. */
   message(run: Run | undefined, message: string, priority: Priority, time: number): void {
     const owner = run?.build === this ? run : undefined;
     this.fire('messageLogged', {
-      project: this.project,
+      project: this.projectOf(owner),
       time,
       target: owner?.target,
       task: owner?.task,
@@ -101,7 +132,9 @@ export class Build {
     const places = run?.problems?.places ?? new Places(this.project.baseDir);
     // An exit status is the same number for different children.
     const known = typeof thrown === 'number' && run?.own.task ? undefined : this.described.get(thrown);
-    const fault = known ?? { thrown, ...examine(thrown, { places, streamed, child: run?.failedChild }) };
+    const ofSubBuild = run?.failedProcess?.fault;
+    const cause = ofSubBuild && run.below.includes(ofSubBuild) && onlyTellsOfExit(thrown) ? ofSubBuild : undefined;
+    const fault = known ?? cause ?? { thrown, ...examine(thrown, { places, streamed, child: run?.failedChild }) };
     this.described.set(thrown, fault);
     return fault;
   }
@@ -139,20 +172,35 @@ export class Build {
     this.faults.push(fault);
   }
 
-  finish(isForgiven = false): void {
+  finish(isForgiven: boolean, stays: boolean): void {
     const faults = isForgiven ? [] : this.faults;
     const warnings = this.incidents.warnings(
       faults,
       isForgiven && this.hasFailed ? 'the exit status is 0 despite this error' : 'this error was not passed on',
     );
+    const outcomes = [...this.subBuilds].flatMap((subBuild) => subBuild.outcome ?? []);
+    this.uplink?.closing({ stays, told: faults.map((fault) => this.incidents.isTold(fault)) });
     this.emit('buildFinished', {
       ...outcome(faults.map(({ failure }) => failure)),
       ...findings(
-        this.problems.flatMap((each) => each.list()),
-        warnings,
+        [...this.problems.flatMap((each) => each.list()), ...outcomes.flatMap((each) => each.problems ?? [])],
+        [...outcomes.flatMap((each) => each.warnings ?? []), ...warnings],
       ),
-      taskCount: this.problems.length,
+      taskCount: outcomes.reduce((sum, { taskCount = 0 }) => sum + taskCount, this.problems.length),
     });
+  }
+
+  /** Logs words of our own, which are not read for problems. */
+  say(run: Run | undefined, text: string, priority: Priority): void {
+    const owner = run?.build === this ? run : undefined;
+    const place = { project: this.projectOf(owner), target: owner?.target, task: owner?.task };
+    for (const message of splitLines(text)) this.emit('messageLogged', { ...place, message, priority });
+  }
+
+  emit(name: EventName, details: Partial<BuildEvent>): void {
+    const event = { project: this.project, time: Date.now(), ...details };
+    this.uplink?.record(name, event);
+    this.fire(name, event);
   }
 
   private noteFault(run: Run | undefined, fault: Fault): void {
@@ -161,15 +209,12 @@ export class Build {
     if (this.described.has(fault.thrown)) this.incidents.add(run, fault);
   }
 
-  /** Logs words of our own, which are not read for problems. */
-  private say(run: Run | undefined, text: string, priority: Priority): void {
-    const owner = run?.build === this ? run : undefined;
-    for (const message of splitLines(text)) {
-      this.emit('messageLogged', { target: owner?.target, task: owner?.task, message, priority });
-    }
+  private projectOf(run: Run | undefined): Project {
+    return (run?.task ?? run?.target)?.subProject ?? this.project;
   }
 
   private close(run: Run, result: Result): void {
+    run.subBuild?.cutShort();
     run.isClosed = true;
     this.open.delete(run);
     run.parent?.children.delete(run);
@@ -183,16 +228,19 @@ export class Build {
       this.emit('taskFinished', { target: run.target, task: run.task, ...verdict, ...findings(run.problems.list()) });
     }
     if (run.own.target) this.emit('targetFinished', { target: run.target, ...verdict });
-  }
-
-  private emit(name: EventName, details: Partial<BuildEvent>): void {
-    this.fire(name, { project: this.project, time: Date.now(), ...details });
+    if (run.subBuild)
+      this.emit('subBuildFinished', { project: run.subBuild.project, target: run.target, task: run.task, ...verdict });
   }
 }
 
 function faultsOf({ own, below }: Run, { fault, isAborted, isLeftRunning }: Result): Fault[] {
   // A task that was still running may have dealt with its children's failures, and one that succeeded has.
-  if (!fault) return !isAborted && !isLeftRunning ? [] : own.task ? below.filter(({ isFatal }) => isFatal) : below;
+  if (!fault && !isAborted && !isLeftRunning) return [];
+  if (!fault) return own.task ? below.filter(({ isFatal, isOfSubBuild }) => isFatal || isOfSubBuild) : below;
   const isPassedOn = own.task ? below.some(({ thrown }) => thrown === fault.thrown) : below.length > 0;
-  return isPassedOn ? below : [{ ...fault, failure: { ...fault.failure, task: own.task } }];
+  if (isPassedOn) return below;
+  return [
+    ...below.filter(({ isOfSubBuild }) => isOfSubBuild),
+    { ...fault, failure: { ...fault.failure, task: own.task } },
+  ];
 }

@@ -28,6 +28,20 @@ export class Incidents {
     else this.losses.set(run, [incident]);
   }
 
+  /** For the failure of a sub-build, which may have told it already. */
+  adopt(run: Run, fault: Fault, isTold: boolean): void {
+    if (isTold) this.all.add({ run, fault });
+    else this.add(run, fault);
+  }
+
+  forget(faults: readonly Fault[]): void {
+    for (const incident of this.all) if (faults.includes(incident.fault)) this.all.delete(incident);
+  }
+
+  isTold({ thrown }: Fault): boolean {
+    return [...this.all].some((incident) => incident.fault.thrown === thrown && !this.untold.has(incident));
+  }
+
   /** A lost error has stopped the run for good. */
   hasStopped(run: Run): boolean {
     return this.lossesOf(run).some(({ loss }) => loss?.isFinal());

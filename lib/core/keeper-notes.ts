@@ -35,7 +35,13 @@ export interface Note {
   readonly unfinished?: Unfinished;
 }
 
-export function secretNote(secret: string | RegExp): Note {
+type SecretNote = Required<Pick<Note, 'secret'>>;
+
+export function secretOf(secret: SecretNote['secret']): string | RegExp {
+  return typeof secret === 'string' ? secret : new RegExp(...secret);
+}
+
+export function secretNote(secret: string | RegExp): SecretNote {
   return { secret: typeof secret === 'string' ? secret : [secret.source, secret.flags] };
 }
 

@@ -9,9 +9,7 @@ import { BatchedOutput, flushBatch } from '../events/batch';
 import { messageOf } from '../events/errors';
 import { type EventHandler, notify } from '../events/events';
 import { OWN_CODE } from '../events/own-code';
-import { Properties } from '../events/properties';
-import { Secrets } from '../events/secrets';
-import { JsonLogger } from '../loggers/json/json-logger';
+import { type JsonLogger, unmaskedLogger } from '../loggers/json/json-logger';
 import type { Lineup } from '../wiring/lineup';
 import type { Witness } from '../wiring/surroundings';
 import { type Note, planOf, secretNote } from './keeper-notes';
@@ -48,7 +46,7 @@ export class Keeper implements Witness {
     const { context } = lineup;
     const destination = new BatchedOutput((text) => this.attempt(() => this.journal.write(text)));
     // The journal is unmasked, so that the keeper prints just what the build would have. Nobody else can open it.
-    this.writer = new JsonLogger({ ...context, destination, secrets: new Secrets({}), properties: new Properties('') });
+    this.writer = unmaskedLogger(context, destination);
     const descriptors = [this.journal, this.notes].map(({ ends }) => ends.readEnd);
     this.stop = standBy(join(OWN_CODE, 'cli', 'keeper.js'), [], descriptors);
     for (const fd of descriptors) closeSync(fd);

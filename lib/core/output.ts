@@ -4,7 +4,7 @@ import { LineSplitter } from '../capture/lines';
 import { reviewSignals } from '../capture/signals';
 import type { Child, Chunk, StreamName } from '../capture/sink';
 import { terminal } from '../capture/terminal';
-import { Writer } from '../capture/writer';
+import { Writer, type WriterOptions } from '../capture/writer';
 import { batch } from '../events/batch';
 import { isShown, type Priority } from '../events/priority';
 import type { Standing } from '../events/standing';
@@ -27,7 +27,15 @@ export class ChildSource {
   constructor(
     readonly child: Child,
     public owner: Run | undefined,
+    readonly kind: WriterOptions['kind'] = child.isSynchronous ? 'synchronous child' : 'child',
   ) {}
+}
+
+/** A writer, as another process knows it. */
+export interface Voice {
+  readonly id: number;
+  readonly kind: WriterOptions['kind'];
+  owner(): Run | undefined;
 }
 
 /** Who wrote: a run, a child process, or code outside any task. */
@@ -41,6 +49,8 @@ export class SessionOutput {
   /** The children that may still write. */
   readonly children = new Set<ChildSource>();
   private readonly writers = new Map<Source, Writer>();
+  /** Empty unless this is a sub-build. */
+  private readonly voices = new WeakMap<Writer, Voice>();
   private readonly recent: Recent[] = [];
   /** The last of the process's own writers to have drawn on the terminal. */
   private artist?: Writer;
@@ -82,6 +92,8 @@ export class SessionOutput {
     if (this.isHeard && !chunk.decoration) {
       const writer = this.writerFor(source, chunk);
       this.chunkTime = Date.now();
+      const voice = this.voices.get(writer);
+      if (voice) this.stage.setup.uplink?.write(voice, chunk, this.heldTime ?? this.chunkTime);
       batch(() => writer.write(chunk));
       this.chunkTime = undefined;
       if (writer.isDrawing && !(source instanceof ChildSource)) this.artist = writer;
@@ -94,8 +106,27 @@ export class SessionOutput {
   tryLine(run: Run | undefined, stream: StreamName, priority: Priority, line: string): boolean {
     const { build } = this.stage;
     if (!build || this.held || this.passesOn || this.writers.get(run)?.isInMidLine(stream)) return false;
-    build.message(run, line, priority, Date.now());
+    const time = Date.now();
+    this.sendLine(run, line, priority, time);
+    build.message(run, line, priority, time);
     return true;
+  }
+
+  /** Logs a line that comes from no writer. */
+  line(run: Run | undefined, line: string, priority: Priority, time = this.heldTime ?? Date.now()): void {
+    this.sendLine(run, line, priority, time);
+    this.at(time, () => this.message(run, line, priority, 'final'));
+  }
+
+  /** Gives the lines that `action` logs the time at which they were written. */
+  at(time: number, action: () => void): void {
+    const { heldTime } = this;
+    this.heldTime = time;
+    try {
+      action();
+    } finally {
+      this.heldTime = heldTime;
+    }
   }
 
   /** Logs a text that is whole. `print` shows it as the host would, for when no logger of ours does. */
@@ -109,14 +140,15 @@ export class SessionOutput {
       scope.run('gulp', print, isSilent && !isWanted);
     }
     if (text === undefined) return;
-    const splitter = new LineSplitter((line) => this.message(run, line, priority, 'final'));
+    const splitter = new LineSplitter((line) => this.line(run, line, priority));
     batch(() => splitter.write(text.endsWith('\n') ? text : `${text}\n`, priority));
   }
 
   /** Tells the reports something that somebody at the console has no need to be told. */
   note(run: Run | undefined, text: string): void {
-    if (this.held) this.hold(() => this.note(run, text));
-    else this.message(run, text, 'info', 'drawn');
+    if (this.held) return this.hold(() => this.note(run, text));
+    this.stage.setup.uplink?.note(this.current(run), text);
+    this.message(run, text, 'info', 'drawn');
   }
 
   /** Writes output as it came. */
@@ -136,11 +168,7 @@ export class SessionOutput {
   release(): void {
     const { held = [] } = this;
     this.held = undefined;
-    for (const { time, deliver } of held) {
-      this.heldTime = time;
-      deliver();
-    }
-    this.heldTime = undefined;
+    for (const { time, deliver } of held) this.at(time, deliver);
     reviewSignals();
   }
 
@@ -151,6 +179,8 @@ export class SessionOutput {
       for (const { owner, child } of this.children) if (owner === source) child.catchUp();
     const writer = this.writers.get(source);
     this.writers.delete(source);
+    const voice = writer && this.voices.get(writer);
+    if (voice) this.stage.setup.uplink?.endWriter(voice);
     writer?.end();
   }
 
@@ -169,6 +199,18 @@ export class SessionOutput {
     if (!isOutput || this.holdsOutput) return;
     this.holdsOutput = true;
     reviewSignals();
+  }
+
+  /** The ids of an earlier build mean something else in this one. */
+  private current(run: Run | undefined): Run | undefined {
+    return run?.build === this.stage.build ? run : undefined;
+  }
+
+  private sendLine(run: Run | undefined, message: string, priority: Priority, time: number): void {
+    const { build, setup } = this.stage;
+    if (!build || !setup.uplink) return;
+    const { target, task } = this.current(run) ?? {};
+    setup.uplink.record('messageLogged', { project: build.project, time, target, task, message, priority });
   }
 
   private message(
@@ -195,8 +237,9 @@ export class SessionOutput {
     const isChild = source instanceof ChildSource;
     const owner = (): Run | undefined => (isChild ? source.owner : source);
     const id = ++this.lastWriterId;
+    const kind = isChild ? source.kind : 'own';
     const writer = new Writer({
-      kind: !isChild ? 'own' : source.child.isSynchronous ? 'synchronous child' : 'child',
+      kind,
       recent: isChild ? [] : this.recent,
       line: (text, priority, standing) => this.message(owner(), text, priority, standing),
       catchUp: () => isChild && source.child.catchUp(),
@@ -206,11 +249,13 @@ export class SessionOutput {
         this.stage.setup.keeper?.note({ unfinished: { ...piece, writer: `${id} ${stream}`, task: owner()?.task?.id } }),
     });
     this.writers.set(source, writer);
+    if (this.stage.setup.uplink) this.voices.set(writer, { id, kind, owner: () => this.current(owner()) });
     return writer;
   }
 
   private showsPictures(stream: StreamName): boolean {
     const lineup = this.stage.logging?.lineup;
+    if (this.stage.setup.uplink) return false;
     // A picture is not masked.
     return lineup !== undefined && !lineup.passesOutput && !lineup.logger.needs.masks && terminal[stream].isTerminal;
   }

@@ -1,4 +1,4 @@
-import type { Failure, Target, Task } from '../events/events';
+import type { BuildEvent, Failure, Project, Target, Task } from '../events/events';
 import type { Entry, TaskProblems } from '../problems/task-problems';
 import type { Clues } from '../problems/thrown';
 import type { Build } from './build';
@@ -22,6 +22,23 @@ export interface Fault {
   readonly entries?: readonly Entry[];
   /** It ended the process, so nobody above can have dealt with it. */
   readonly isFatal?: boolean;
+  /** It failed a sub-build, and so fails the task that started that, unless the task succeeds. */
+  readonly isOfSubBuild?: boolean;
+}
+
+/** A sub-build, as its parent's build sees it. */
+export interface SubBuildHandle {
+  readonly project: Project;
+  /** Its own build's finish, once it has one. */
+  readonly outcome?: BuildEvent;
+  /** Finishes its targets and tasks, if they have not finished. */
+  cutShort(): void;
+}
+
+/** What is known of a child process. */
+export interface ChildProcessNote {
+  /** The failure of a sub-build in it. */
+  fault?: Fault;
 }
 
 /** An error in a task that never reached the host. */
@@ -55,6 +72,11 @@ export class Run {
   /** Those of that task. */
   problems?: TaskProblems;
   failedChild?: Clues['child'];
+  /** The child process that started last, and the last one that did not end well. */
+  newestProcess?: ChildProcessNote;
+  failedProcess?: ChildProcessNote;
+  /** The sub-build that this run is. */
+  subBuild?: SubBuildHandle;
   /** Its finish events wait for these, so that events always nest. */
   readonly children = new Set<Run>();
   result?: Result;
@@ -81,8 +103,10 @@ export class Run {
   /** Notes a child process. Returns what to call with its exit status. */
   childStarted(command: () => string, folder: string): (status: number | null) => void {
     const ended = this.problems?.places.childStarted(folder);
+    const note = (this.newestProcess = {});
     return (status) => {
       ended?.();
+      if (status !== 0) this.failedProcess = note;
       if (status) this.failedChild = { command: command(), status };
     };
   }

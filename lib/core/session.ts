@@ -93,7 +93,7 @@ export class Session {
       logging = this.setup.openDefault();
     }
     const launchTime = this.awaitsExit ? Math.min(LAUNCH_TIME, startTime) : undefined;
-    this.build = new Build(logging.project, logging.fire, startTime, launchTime);
+    this.build = new Build(logging.project, logging.fire, startTime, launchTime, this.setup.uplink);
     this.output.release();
     this.longLived.startLooking();
     return this.build;
@@ -132,6 +132,11 @@ export class Session {
     this.mayBeIdle(run?.isTriggered === true && run.parent === undefined);
   }
 
+  subBuildEnded(): void {
+    this.tellErrorsAfter(ERROR_PATIENCE_MS);
+    this.mayBeIdle();
+  }
+
   /** A task has had an error of which the host will not tell. */
   errorLost(run: Run, loss: Loss): void {
     if (this.build) {
@@ -163,6 +168,7 @@ export class Session {
     const { build } = this;
     if (!build || this.state !== 'running') return;
     this.collectOutput();
+    build.abortSubBuilds();
     this.finish(build);
   }
 
@@ -202,6 +208,7 @@ export class Session {
     const build = isLoading ? this.begin(this.createdAt) : isNews ? this.begin() : this.build;
     if (build) {
       this.collectOutput();
+      build.abortSubBuilds();
       const isForgiven = this.launch.commandLine !== undefined && status === 0;
       if (isForgiven) remarkOnUnfinished(build, this.launch.host);
       const leftRunning = [...this.leftRunning].map(({ name }) => name);
@@ -268,7 +275,7 @@ export class Session {
     this.longLived.stopLooking();
     this.build = undefined;
     this.last = { hasFailed: build.hasFailed, time: Date.now() };
-    build.finish(isForgiven);
+    build.finish(isForgiven, this.state === 'running' && this.launch.commandLine !== undefined);
     flushBatch();
   }
 

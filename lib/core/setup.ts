@@ -1,11 +1,19 @@
 import { unwatchEnvironment, watchedEnvironment } from '../capture/environment';
 import { reviewSignals } from '../capture/signals';
+import { PARENT_VARIABLE } from '../capture/sink';
 import { terminal, warn } from '../capture/terminal';
 import { later } from '../capture/timers';
 import { messageOf, UsageError } from '../events/errors';
 import { Secrets } from '../events/secrets';
 import { mergeOptions, type Options } from '../options/options';
-import { type CommandLine, defaultSettings, type Place, resolveSettings, type Settings } from '../options/settings';
+import {
+  type CommandLine,
+  defaultSettings,
+  type ParentTerms,
+  type Place,
+  resolveSettings,
+  type Settings,
+} from '../options/settings';
 import { isConsoleOnly } from '../wiring/chosen';
 import { importChosen, type Lineup } from '../wiring/lineup';
 import { Logging } from '../wiring/logging';
@@ -13,6 +21,7 @@ import type { Surroundings } from '../wiring/surroundings';
 import type { Keeper } from './keeper';
 import { projectDirOf, projectNameOf } from './project';
 import { scope } from './scope';
+import type { Uplink } from './sub-builds/uplink';
 
 /** How a session was started. */
 export interface Launch {
@@ -23,10 +32,19 @@ export interface Launch {
   readonly commandLine?: (readsFlags: boolean) => CommandLine;
 }
 
+// Taken away, so that the tasks see the environment that they would have had.
+const invitation = process.env[PARENT_VARIABLE];
+delete process.env[PARENT_VARIABLE];
+
+const within = (): typeof import('../wiring/within') =>
+  require('../wiring/within') as typeof import('../wiring/within');
+
 /** A session's options, and the loggers that are made from them as late as possible. */
 export class Setup {
   logging?: Logging;
   keeper?: Keeper;
+  /** Present while this session's builds are sub-builds of another process's. */
+  uplink?: Uplink;
   private options: Options = {};
   private resolved?: Settings;
   private isOutdated = false;
@@ -41,6 +59,10 @@ export class Setup {
 
   constructor(readonly launch: Launch) {}
 
+  get secrets(): Secrets {
+    return this.host.secrets;
+  }
+
   get readsFlags(): boolean {
     return this.options.flags !== false;
   }
@@ -52,6 +74,12 @@ export class Setup {
   /** The user wants children's output even where that costs them their terminal. */
   get insistsOnChildren(): boolean {
     return this.tentative?.captureChildren === true;
+  }
+
+  /** What the sub-builds have to know; nothing if there are to be none. */
+  get terms(): ParentTerms | undefined {
+    const lineup = this.logging?.lineup;
+    return lineup && within().allowsSubBuilds(lineup.settings) ? within().termsOf(lineup, this.masks) : undefined;
   }
 
   get isConsoleOnly(): boolean {
@@ -78,6 +106,7 @@ export class Setup {
 
   /** The loggers for the next build. Throws a UsageError if the settings are wrong. */
   open(): Logging {
+    this.isOutdated ||= this.uplink?.hasParent === false;
     return this.logging && !this.isOutdated ? this.logging : this.create(this.settings);
   }
 
@@ -104,6 +133,11 @@ export class Setup {
     warn(this.host.secrets.mask(text));
   }
 
+  private get masks(): boolean {
+    const { logging, uplink } = this;
+    return !logging?.isConsoleOnly || logging.lineup.logger.needs.masks !== undefined || uplink?.terms.masks === true;
+  }
+
   private get settings(): Settings {
     return (this.resolved ??= resolveSettings(this.options, this.place, this.launch.commandLine?.(this.readsFlags)));
   }
@@ -121,18 +155,26 @@ export class Setup {
     return { ...this.launch, projectDir: projectDirOf(this.launch.buildFile) };
   }
 
-  private create(settings: Settings): Logging {
+  private create(given: Settings): Logging {
     this.close();
     this.isOutdated = false;
+    this.uplink = invitation && within().allowsSubBuilds(given) ? findParent(invitation, this.uplink) : undefined;
+    const settings = this.uplink ? within().settingsWithin(given, this.uplink.terms) : given;
     const { buildFile, baseDir } = this.launch;
     const logging = new Logging(settings, { name: projectNameOf(buildFile), buildFile, baseDir }, this.host);
     this.logging = logging;
+    this.uplink?.connect(logging.lineup.context);
     // Watching is a change to `process.env`, however slight, and only masking needs it.
-    if (logging.isConsoleOnly && !logging.lineup.logger.needs.masks) unwatchEnvironment();
+    if (!this.masks) unwatchEnvironment();
     logging.witness = this.keeper = startKeeper(logging.lineup);
     reviewSignals();
     return logging;
   }
+}
+
+function findParent(variable: string, known: Uplink | undefined): Uplink | undefined {
+  const uplink = known ?? (require('./sub-builds/uplink') as typeof import('./sub-builds/uplink')).Uplink.to(variable);
+  return uplink?.hasParent ? uplink : undefined;
 }
 
 /** A keeper is for what exists only once the build has ended: reports, mail, and output that is held back. */

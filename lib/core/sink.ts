@@ -8,20 +8,21 @@ import { ChildSource } from './output';
 import type { Run } from './run';
 import { currentRun, scope } from './scope';
 import type { Session } from './session';
+import type { Reception } from './sub-builds/reception';
 
 export interface Sessions {
   all(): readonly Session[];
   of(run: Run | undefined): Session | undefined;
 }
 
-function childSink(
-  { output, setup }: Session,
-  child: Child,
-  recover: (error: unknown, chunk: Chunk) => void,
-): ChildSink {
+function childSink(session: Session, child: Child, recover: (error: unknown, chunk: Chunk) => void): ChildSink {
+  const { output, setup } = session;
   const source = new ChildSource(child, currentRun());
+  const process = source.owner?.newestProcess;
+  let reception: Reception | undefined;
   return {
     insists: setup.insistsOnChildren,
+    terms: setup.terms,
     write(stream, data) {
       const chunk = { stream, data, priority: defaultPriority(stream) };
       try {
@@ -30,9 +31,28 @@ function childSink(
         recover(error, chunk);
       }
     },
+    receive(sender, record) {
+      try {
+        reception ??= new (require('./sub-builds/reception') as typeof import('./sub-builds/reception')).Reception(
+          session,
+          source,
+          process,
+        );
+        reception.receive(sender, record);
+      } catch (error) {
+        const { plainOutputOf } = require('../capture/children/frames') as typeof import('../capture/children/frames');
+        recover(error, { stream: 'stdout', data: '', priority: 'info', ...plainOutputOf(record) });
+      }
+    },
     opened: () => void output.children.add(source),
-    closed: () => void output.children.delete(source),
-    flush: () => output.flush(source),
+    closed() {
+      output.children.delete(source);
+      reception?.lookForDeaths(true);
+    },
+    flush() {
+      output.flush(source);
+      reception?.lookForDeaths();
+    },
     engage() {
       const run = currentRun();
       if (!run || run.result || run === source.owner) return;

@@ -4,7 +4,7 @@ import { stamped } from './timestamped';
 
 const RULE = '='.repeat(70);
 
-/** SimpleBigProjectLogger, between an entry and an exit notice, and with the time of day in the closing block. */
+/** SimpleBigProjectLogger, with notices around the build and each sub-build, and with the time of day in the closing block. */
 export class BigProjectLogger extends SimpleBigProjectLogger {
   override buildStarted(event: BuildEvent): void {
     super.buildStarted(event);
@@ -13,8 +13,16 @@ export class BigProjectLogger extends SimpleBigProjectLogger {
   }
 
   override buildFinished(event: BuildEvent): void {
-    this.notice(`Exiting ${event.error ? 'failing ' : ''}project "${event.project.name}"`);
+    this.subBuildFinished(event);
     super.buildFinished(event);
+  }
+
+  subBuildStarted({ project }: BuildEvent): void {
+    this.notice(`Entering project "${project.name}"\nIn ${project.baseDir}`);
+  }
+
+  subBuildFinished({ project, error }: BuildEvent): void {
+    this.notice(`Exiting ${error ? 'failing ' : ''}project "${project.name}"`);
   }
 
   protected override getBuildSuccessfulMessage(event: BuildEvent): string {

@@ -7,7 +7,9 @@ const MOST_LISTED = 20;
 
 /** Ant names the failed task by its line in the build file. An error that begins in that way is left as Ant has it. */
 function namesItsTask({ failures = [], project }: BuildEvent): boolean {
-  return failures.every(({ text, line }) => text.startsWith(`${project.buildFile}:${line}: `));
+  return failures.every(({ text, line, task }) =>
+    text.startsWith(`${(task?.subProject ?? project).buildFile}:${line}: `),
+  );
 }
 
 /** The problems of the tasks that had an error, unless the error has said it all. */

@@ -27,6 +27,8 @@ export interface LoggerContext {
   overlay(file: string): Properties;
   /** Reads a .properties file alone. `properties` win inside `${...}`, as Java's system properties do in Log4j. */
   readLog4j(file: string): Properties;
+  /** Tells of a file that a logger means to write. Returns false in a sub-build whose parent writes it. */
+  mayWrite(path: string): boolean;
   /** Reports a problem that does not stop the build. */
   warn(text: string): void;
 }

@@ -1,4 +1,4 @@
-import type { Failure } from '../events/events';
+import { type Failure, qualifiedName } from '../events/events';
 import { isShown, type Priority } from '../events/priority';
 
 /** One error, and the tasks that it made fail. */
@@ -14,7 +14,7 @@ export function causesOf(failures: readonly Failure[]): Cause[] {
   for (const failure of failures) {
     const entry = byError.get(failure.error) ?? { failure, names: [] };
     byError.set(failure.error, entry);
-    if (failure.task) entry.names.push(`"${failure.task.name}"`);
+    if (failure.task) entry.names.push(`"${qualifiedName(failure.task)}"`);
   }
   return [...byError.values()].map(({ failure, names }) => ({
     failure,

@@ -1,6 +1,15 @@
 import { batch } from '../events/batch';
 import { isCiCommand } from '../events/ci-commands';
-import type { BuildEvent, EventHandler, EventName, MessageEvent, Target, Task, TaskEvent } from '../events/events';
+import {
+  type BuildEvent,
+  type EventHandler,
+  type EventName,
+  type MessageEvent,
+  qualifiedName,
+  type Target,
+  type Task,
+  type TaskEvent,
+} from '../events/events';
 import { PRIORITIES, rank } from '../events/priority';
 import { type Segment, Spool } from './files/spool';
 
@@ -74,6 +83,10 @@ export class Grouper {
       name === 'taskStarted' && event.target === banner?.target && event.task?.name === event.target?.name;
     if (banner && !isOwnBanner) this.inTurn(() => this.next('targetStarted', banner), event.time);
 
+    // What a task has printed so far comes before its sub-build.
+    const starter = name === 'subBuildStarted' ? this.groups.get(event.task) : undefined;
+    if (starter) this.release(starter, event.time, undefined);
+
     if (name === 'messageLogged') this.messageLogged(event as MessageEvent);
     else if (name === 'targetStarted') this.banner = event;
     else if (name === 'taskStarted') this.taskStarted(event as TaskEvent, isOwnBanner ? banner : undefined);
@@ -116,7 +129,12 @@ export class Grouper {
   private announce(group: Group, time: number): void {
     const { project, task } = group.start;
     group.isKnown = true;
-    this.next('messageLogged', { project, time, priority: 'info', message: `Task "${task.name}" is running.` });
+    this.next('messageLogged', {
+      project,
+      time,
+      priority: 'info',
+      message: `Task "${qualifiedName(task)}" is running.`,
+    });
   }
 
   /** Lets the others speak, before the live task goes on. */

@@ -1,5 +1,5 @@
 import { isAbsolute, relative, sep } from 'node:path';
-import type { BuildEvent, Problem, Warning } from '../events/events';
+import { type BuildEvent, type Problem, qualifiedName, type Warning } from '../events/events';
 import { formatPlace } from '../problems/forms';
 
 /** The path of a file from a folder, with slashes; nothing for a file outside it. */
@@ -19,7 +19,7 @@ export function describeProblem(problem: Problem, baseDir: string): string {
 }
 
 export function describeWarning({ task, text }: Warning): string {
-  return `Warning${task ? ` in task "${task.name}"` : ''}: ${text}`;
+  return `Warning${task ? ` in task "${qualifiedName(task)}"` : ''}: ${text}`;
 }
 
 /** A build's problems, for places that have room for only some: errors first, and first those of failed tasks. */

@@ -20,7 +20,19 @@ export interface Place {
   readonly projectDir: string;
 }
 
+/** What a build tells its sub-builds about its own loggers. */
+export interface ParentTerms {
+  /** The files that they write. */
+  readonly files: readonly string[];
+  /** The names of those that send the log away. */
+  readonly sent: readonly string[];
+  /** Some of them mask secrets. */
+  readonly masks: boolean;
+}
+
 export interface Settings {
+  /** Present in a sub-build, which leaves the console to its parent. */
+  parent?: ParentTerms;
   logger?: Choice;
   listeners: Choice[];
   logFile?: string;

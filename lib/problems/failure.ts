@@ -96,6 +96,12 @@ function childFailure(thrown: unknown, { child }: Clues): Failure | undefined {
   };
 }
 
+/** Whether all that an error says is that a child failed: as a status, or in the words of end-of-stream, Node or execa. */
+export function onlyTellsOfExit(thrown: unknown): boolean {
+  const words = /^(?:exited with error code: |Command failed|Command was killed )/;
+  return typeof thrown === 'number' || (isError(thrown) && words.test(String(thrown.message)));
+}
+
 /** Puts into words whatever a task threw, rejected with or called back with, and finds the problems that it holds. */
 export function examine(thrown: unknown, clues: Clues): { failure: Failure; entries: readonly Entry[] } {
   const readings = new Map<unknown, Reading>();

@@ -79,7 +79,8 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
   const properties = claimLiveFiles(all, access.properties, outlets);
 
   const { level, searchPath } = settings;
-  const context = withBaseline({ ...access, ...outlets.console, properties, secrets, warn, level, searchPath }, given);
+  const { console, mayWrite } = outlets;
+  const context = withBaseline({ ...access, ...console, mayWrite, properties, secrets, warn, level, searchPath }, given);
   const { writes, keepsHostOutput } = logger.needs;
   const passesOutput = !settings.logFile && (keepsHostOutput === true || (settings.silent && writes === 'text'));
   const wiring: Wiring = { settings, context, outlets, surroundings, passesOutput };
@@ -91,7 +92,9 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
     const aside = needs.isAddition && passesOutput ? { out: context.err } : {};
     const extra = !isLogger ? aside : needs.writes === 'elsewhere' ? file : { destination };
     const live = { later: given.later, console: isLogger && logPath ? undefined : consoleOf(settings, given) };
-    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...live, ...extra }));
+    // Of a failure to send, a sub-build's parent knows nothing.
+    const err = needs.sends && settings.parent ? outlets.live(given.stderr) : context.err;
+    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...live, err, ...extra }));
   }
   const members = all.flatMap((chosen, index) =>
     takeover?.finished.has(keyOf(chosen, index === 0))

@@ -14,7 +14,7 @@ import {
   upToLevel,
   withoutCommands,
 } from './layers';
-import type { Outlets } from './outlets';
+import { NOWHERE, type Outlets } from './outlets';
 import type { Surroundings } from './surroundings';
 
 export interface Wiring {
@@ -25,8 +25,6 @@ export interface Wiring {
   /** Tasks' output reaches the console as it is, so the logger prints only what the build itself has to say. */
   readonly passesOutput: boolean;
 }
-
-const NOWHERE = { write(): void {} };
 
 /** One logger or listener, behind the layers that it needs and joined to its streams. */
 export class Member {

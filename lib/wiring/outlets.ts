@@ -7,6 +7,8 @@ import type { Streams } from './layers';
 import type { LogFile } from './log-file';
 import type { Surroundings } from './surroundings';
 
+export const NOWHERE: Output = { write() {} };
+
 /** Where a run's text goes: the console, the log file, and the files that are written as it runs. */
 export class Outlets {
   /** Both are standard error while a document is being written to standard output. */
@@ -15,6 +17,8 @@ export class Outlets {
   /** A line that stands on the terminal already, and is not to be printed again. */
   shown?: string;
   logFile?: LogFile;
+  /** The files that the loggers mean to write. */
+  readonly files = new Set<string>();
   private readonly releases: (() => void)[] = [];
 
   constructor(
@@ -23,7 +27,7 @@ export class Outlets {
     properties: Properties,
     private readonly surroundings: Surroundings,
   ) {
-    const { stdout, stderr } = surroundings;
+    const { stdout, stderr } = settings.parent ? { stdout: NOWHERE, stderr: NOWHERE } : surroundings;
     this.reservesStdout = needs.writes === 'document' && !settings.logFile && !properties.text(needs.fileKey ?? '');
     this.console = { out: this.live(this.reservesStdout ? stderr : stdout), err: this.live(stderr) };
   }
@@ -45,9 +49,15 @@ export class Outlets {
     return { out: wrap(out), err: wrap(err) };
   }
 
+  readonly mayWrite = (path: string): boolean => {
+    const { parent } = this.settings;
+    this.files.add(resolve(path));
+    return !parent || !(require('./within') as typeof import('./within')).isParents(resolve(path), parent);
+  };
+
   /** A file that this build alone writes to. */
   claim(wanted: string): string {
-    if (this.surroundings.takeover) return wanted;
+    if (this.surroundings.takeover || !this.mayWrite(wanted)) return wanted;
     const { claimFile } = require('../loggers/files/claim') as typeof import('../loggers/files/claim');
     const { path, release } = claimFile(resolve(wanted));
     this.releases.push(release);

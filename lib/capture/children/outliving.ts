@@ -19,7 +19,8 @@ export function provideRelay(needed: readonly Channel[], sink: Pick<Sink, 'realD
   const all = [...channels].filter((channel) => !relays.has(channel));
   const routes = all.map(({ kind, stream }) => `${kind}:${sink.realDescriptor(stream)}`);
   const descriptors = all.map(({ readEnd }) => readEnd);
-  const dismiss = standBy(join(__dirname, 'relay.js'), [String(process.pid), ...routes], descriptors);
+  const { TOKEN } = require('./invitation') as typeof import('./invitation');
+  const dismiss = standBy(join(__dirname, 'relay.js'), [String(process.pid), TOKEN, ...routes], descriptors);
   const relay = { channels: new Set(all), dismiss };
   for (const channel of all) relays.set(channel, relay);
 }

@@ -1,4 +1,5 @@
 import { closeSync } from 'node:fs';
+import { batch } from '../../events/batch';
 import { messageOf } from '../../events/errors';
 import { ChannelReader } from './readers';
 import type { ChildSink, Sink, StreamName } from '../sink';
@@ -10,6 +11,7 @@ export interface Launching {
   readonly file?: string;
   readonly args?: readonly string[];
   readonly detached?: boolean;
+  readonly envPairs?: string[];
 }
 
 const NO_PTY =
@@ -18,6 +20,8 @@ const NO_PTY =
     : 'it keeps the terminal, since the optional package @lydell/node-pty is not installed';
 
 let hasWarned = false;
+
+const invitations = (): typeof import('./invitation') => require('./invitation') as typeof import('./invitation');
 
 /** The child's descriptors that would write to `stream`, from a list as users write it or as Node makes it. */
 function slotsFor(stream: StreamName, stdio: readonly unknown[]): number[] {
@@ -60,6 +64,8 @@ export class Tap {
       }
     }
     if (missed) childSink.miss(launching.args?.join(' ') ?? launching.file ?? '', missed);
+    if (childSink.terms && launching.envPairs && this.replacements.size === 2)
+      invitations().invite(launching.envPairs, [...this.replacements.values()], childSink.terms);
   }
 
   get channels(): Channel[] {
@@ -83,10 +89,16 @@ export class Tap {
   private add(channel: Channel, slots: readonly number[], sink: ChildSink): void {
     for (const slot of slots) this.replacements.set(slot, channel.writeEnd);
     sink.opened();
+    const { FrameReader } = require('./frames') as typeof import('./frames');
+    const frames = new FrameReader(invitations().TOKEN, {
+      plain: (data) => sink.write(channel.stream, data),
+      record: (sender, record) => sink.receive(sender, record),
+    });
     this.readers.push(
       new ChannelReader(channel, {
-        data: (data) => sink.write(channel.stream, data),
+        data: (data) => batch(() => frames.write(data)),
         closed: () => {
+          frames.end();
           if (this.channels.length > 0) return;
           sink.flush();
           sink.closed();

@@ -1,4 +1,4 @@
-import type { BuildEvent, Failure, Problem } from '../../events/events';
+import { type BuildEvent, type Failure, type Problem, qualifiedName } from '../../events/events';
 import { causesOf } from '../failures';
 import { byUrgency, pathWithin } from '../problems';
 
@@ -46,7 +46,7 @@ export function annotationsOf(
     })),
     ...(event.warnings ?? []).map(({ task, text }): Annotation => ({
       severity: 'warning',
-      title: task ? `Task "${task.name}"` : 'The build',
+      title: task ? `Task "${qualifiedName(task)}"` : 'The build',
       text,
     })),
     ...[...problems.values()]
@@ -54,7 +54,13 @@ export function annotationsOf(
       .map((problem): Annotation => {
         const { severity, text, rule, task, file } = problem;
         const where = place(problem);
-        return { severity, rule, title: `Task "${task.name}"`, text: where.file ? text : `${file}: ${text}`, ...where };
+        return {
+          severity,
+          rule,
+          title: `Task "${qualifiedName(task)}"`,
+          text: where.file ? text : `${file}: ${text}`,
+          ...where,
+        };
       }),
   ];
   return (['error', 'warning'] as const).flatMap((kind) =>

@@ -1,4 +1,11 @@
-import type { BuildEvent, Failure, MessageEvent, Output, TaskEvent } from '../../events/events';
+import {
+  type BuildEvent,
+  type Failure,
+  type MessageEvent,
+  type Output,
+  qualifiedName,
+  type TaskEvent,
+} from '../../events/events';
 import type { Priority } from '../../events/priority';
 import { oneLine, shorten } from '../../events/text';
 import type { LoggerContext } from '../context';
@@ -54,7 +61,7 @@ export abstract class ServiceLogger extends DefaultLogger {
   /** The heading of a task's fold: its name, and its time if that is known. */
   protected heading({ task, time }: TaskEvent, finish: TaskEvent | undefined): string {
     const note = finish ? ` (${finish.aborted ? 'aborted after ' : ''}${formatDuration(finish.time - time)})` : '';
-    return `${this.safe(task.name)}${note}`;
+    return `${this.safe(qualifiedName(task))}${note}`;
   }
 
   /** A heading for a service that has no escapes in that place. */

@@ -1,5 +1,12 @@
 import { createHash } from 'node:crypto';
-import type { BuildEvent, MessageEvent, Task, TaskEvent } from '../../events/events';
+import {
+  type BuildEvent,
+  type MessageEvent,
+  qualifiedName,
+  type Target,
+  type Task,
+  type TaskEvent,
+} from '../../events/events';
 import { rank } from '../../events/priority';
 import type { Cause } from '../failures';
 import { byUrgency } from '../problems';
@@ -20,7 +27,7 @@ export function escapeTeamCity(text: string): string {
 
 /** TeamCity: a block for each task. Flows keep parallel tasks apart, so every line is sent as it comes. */
 export class TeamCityLogger extends ServiceLogger {
-  private readonly flows = new Map<Task | undefined, string>();
+  private readonly flows = new Map<Target | Task | undefined, string>();
   private start = 0;
 
   override buildStarted(event: BuildEvent): void {
@@ -32,14 +39,17 @@ export class TeamCityLogger extends ServiceLogger {
     // With the build's start in it, the id differs from those of other gulp runs in the same step.
     const flowId = `gulp-${this.start.toString(36)}-${task.id}`;
     this.flows.set(task, flowId);
-    this.send('flowStarted', { flowId });
-    this.send('blockOpened', { name: this.safe(task.name), flowId });
+    let above = task.subProject && task.parent;
+    while (above?.kind === 'target') above = above.parent;
+    const parent = this.flows.get(above);
+    this.send('flowStarted', { flowId, ...(parent && { parent }) });
+    this.send('blockOpened', { name: this.safe(qualifiedName(task)), flowId });
   }
 
   override taskFinished({ task }: TaskEvent): void {
     const flowId = this.flows.get(task) ?? '';
     this.flows.delete(task);
-    this.send('blockClosed', { name: this.safe(task.name), flowId });
+    this.send('blockClosed', { name: this.safe(qualifiedName(task)), flowId });
     this.send('flowFinished', { flowId });
   }
 
@@ -68,7 +78,7 @@ export class TeamCityLogger extends ServiceLogger {
   private reportInspections(event: BuildEvent): void {
     const types = new Set<string>();
     for (const { file, line, severity, text, rule, task } of byUrgency(event)) {
-      const category = this.safe(task.name, LONGEST_NAME);
+      const category = this.safe(qualifiedName(task), LONGEST_NAME);
       const typeId = rule ? this.safe(rule, LONGEST_NAME) : category;
       if (!types.has(typeId)) this.send('inspectionType', { id: typeId, name: typeId, category, description: typeId });
       types.add(typeId);

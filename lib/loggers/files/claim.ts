@@ -11,7 +11,7 @@ const BSD_EXCLUSIVE_LOCK = 0x20;
 const [WINDOWS_EXCLUSIVE_LOCK, WINDOWS_DELETE_ON_CLOSE] = [0x10000000, 0x40];
 const MOST_TRIES = 100;
 
-function canonical(path: string): string {
+export function canonical(path: string): string {
   return existsSync(path) ? realpathSync(path) : join(canonical(dirname(path)), basename(path));
 }
 

@@ -86,7 +86,13 @@ export function writeReport(context: LoggerContext, destination: Output | string
   }
 }
 
+/** Leads nowhere in place of a file that is the parent build's. Call it before any task runs, for the sake of sub-builds. */
+export function unlessShared(context: LoggerContext, destination: Output | string): Output | string {
+  return typeof destination !== 'string' || context.mayWrite(destination) ? destination : { write() {} };
+}
+
 /** The file that `key` names; else the console or the log file for the logger, and `name` for a listener. */
 export function reportDestination(context: LoggerContext, key: string, name: string): Output | string {
-  return context.properties.path(key) ?? context.destination ?? context.properties.file(key, name);
+  const { properties, destination } = context;
+  return unlessShared(context, properties.path(key) ?? destination ?? properties.file(key, name));
 }

@@ -32,12 +32,23 @@ export interface WarningRecord {
   readonly task?: number;
 }
 
+export interface ProjectRecord {
+  readonly name: string;
+  readonly buildFile: string;
+  readonly baseDir: string;
+}
+
 /** One line of the log. Targets and tasks are described when they start, and named by their ids after that. */
 export interface EventRecord {
   readonly event: EventName;
   readonly time: number;
-  readonly project?: { readonly name: string; readonly buildFile: string; readonly baseDir: string };
+  readonly project?: ProjectRecord;
   readonly launchTime?: number;
+  /** The id of a sub-build that starts or finishes. To a reader that knows none, the record is a verbose message. */
+  readonly enters?: number;
+  readonly exits?: number;
+  /** On the start of a target or task in a sub-build. */
+  readonly subBuild?: number;
   readonly target?: number;
   readonly task?: number;
   readonly name?: string;

@@ -1,9 +1,21 @@
-import type { BuildEvent, BuildListener, EventName, Failure, MessageEvent, Output } from '../../events/events';
+import type {
+  BuildEvent,
+  BuildListener,
+  EventName,
+  Failure,
+  MessageEvent,
+  Output,
+  Project,
+  Target,
+  Task,
+} from '../../events/events';
 import { messageOf } from '../../events/errors';
+import { Properties } from '../../events/properties';
+import { Secrets } from '../../events/secrets';
 import type { LoggerContext } from '../context';
 import { LiveFile } from '../files/live-file';
 import { replaceFile, reportDestination } from '../files/report-file';
-import { type EventRecord, type FailureRecord, FORMAT, VERSION } from './format';
+import { type EventRecord, type FailureRecord, FORMAT, type ProjectRecord, VERSION } from './format';
 import type { Needs } from '../needs';
 
 export const needs: Needs = {
@@ -19,15 +31,13 @@ const HEADER = `${JSON.stringify({ format: FORMAT, version: VERSION })}\n`;
 export class JsonLogger implements BuildListener {
   private output?: Output;
   private readonly errorIds = new Map<Error, number>();
+  private readonly subBuildIds = new Map<Project | undefined, number>();
 
   constructor(private readonly context: LoggerContext) {}
 
   buildStarted(event: BuildEvent): void {
     this.output = this.open();
-    const { name, buildFile, baseDir } = event.project;
-    // The paths of real places are not masked, here and in failures and problems: a replay annotates by them.
-    const project = { name: this.mask(name), buildFile: this.mask(buildFile), baseDir };
-    this.write('buildStarted', event, { project, launchTime: event.launchTime });
+    this.write('buildStarted', event, { project: this.projectRecord(event.project), launchTime: event.launchTime });
   }
 
   buildFinished(event: BuildEvent): void {
@@ -35,10 +45,28 @@ export class JsonLogger implements BuildListener {
     if (this.output instanceof LiveFile) this.output.close();
     this.output = undefined;
     this.errorIds.clear();
+    this.subBuildIds.clear();
+  }
+
+  subBuildStarted(event: BuildEvent): void {
+    const enters = this.subBuildIds.size + 1;
+    this.subBuildIds.set(event.project, enters);
+    const project = this.projectRecord(event.project);
+    this.write('messageLogged', event, {
+      priority: 'verbose',
+      message: `Entering ${project.buildFile}`,
+      enters,
+      project,
+    });
+  }
+
+  subBuildFinished(event: BuildEvent): void {
+    const message = `Exiting ${this.mask(event.project.buildFile)}`;
+    this.write('messageLogged', event, { priority: 'verbose', message, exits: this.subBuildIds.get(event.project) });
   }
 
   targetStarted(event: BuildEvent): void {
-    this.write('targetStarted', event, { name: this.mask(event.target?.name), parent: event.target?.parent?.id });
+    this.write('targetStarted', event, this.unitRecord(event.target));
   }
 
   targetFinished(event: BuildEvent): void {
@@ -46,8 +74,7 @@ export class JsonLogger implements BuildListener {
   }
 
   taskStarted(event: BuildEvent): void {
-    const { task } = event;
-    this.write('taskStarted', event, { name: this.mask(task?.name), parent: task?.parent?.id, line: task?.line });
+    this.write('taskStarted', event, { ...this.unitRecord(event.task), line: event.task?.line });
   }
 
   taskFinished(event: BuildEvent): void {
@@ -99,6 +126,15 @@ export class JsonLogger implements BuildListener {
     this.output?.write(`${JSON.stringify(record)}\n`);
   }
 
+  /** The paths of real places are not masked, here and in failures and problems: a replay annotates by them. */
+  private projectRecord({ name, buildFile, baseDir }: Project): ProjectRecord {
+    return { name: this.mask(name), buildFile: this.mask(buildFile), baseDir };
+  }
+
+  private unitRecord(unit: Target | Task | undefined): Partial<EventRecord> {
+    return { name: this.mask(unit?.name), parent: unit?.parent?.id, subBuild: this.subBuildIds.get(unit?.subProject) };
+  }
+
   private failureRecord({ error, summary, text, trace, file, line, column, task }: Failure): FailureRecord {
     const id = this.errorIds.get(error) ?? this.errorIds.size + 1;
     this.errorIds.set(error, id);
@@ -119,4 +155,9 @@ export class JsonLogger implements BuildListener {
   private mask(text = ''): string {
     return this.context.secrets.mask(text);
   }
+}
+
+/** For another process of ours, which masks for itself. */
+export function unmaskedLogger(context: LoggerContext, destination: Output): JsonLogger {
+  return new JsonLogger({ ...context, destination, secrets: new Secrets({}), properties: new Properties('') });
 }

@@ -82,6 +82,7 @@ function createWriter(kind: string, options: Options, context: LoggerContext): W
   }
   const path = file.path(options.key('File'));
   if (path === undefined) throw new UsageError('it has no File option');
+  if (!context.mayWrite(path)) return { write() {} };
   const fileOptions: FileOptions = { path, append: isOn(file, options.key('Append'), context), warn: context.warn };
   if (kind === 'FileAppender') return new FileWriter(fileOptions);
   if (kind === 'RollingFileAppender') {

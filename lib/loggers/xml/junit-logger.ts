@@ -1,4 +1,4 @@
-import type { Failure, MessageEvent } from '../../events/events';
+import { type Failure, type MessageEvent, type Output, type Project, qualifiedName } from '../../events/events';
 import { oneLine, shorten } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
@@ -21,6 +21,7 @@ const ROOM_FOR_NOTICE = 120;
 
 interface TestCase {
   readonly name: string;
+  readonly subProject?: Project;
   readonly milliseconds: number;
   readonly status: Status;
   readonly failures: readonly Failure[];
@@ -42,7 +43,12 @@ function uniqueNames(names: readonly string[]): string[] {
 }
 
 function casesOf({ runs, finish }: BuildRecord): TestCase[] {
-  const cases: TestCase[] = runs.map((run) => ({ ...run, name: run.task.name, milliseconds: run.end - run.start }));
+  const cases: TestCase[] = runs.map((run) => ({
+    ...run,
+    name: qualifiedName(run.task),
+    subProject: run.task.subProject,
+    milliseconds: run.end - run.start,
+  }));
   const outside = finish.failures?.filter((failure) => !failure.task) ?? [];
   if (outside.length > 0) cases.push({ name: '(build)', milliseconds: 0, status: 'failed', failures: outside });
   return cases;
@@ -50,10 +56,12 @@ function casesOf({ runs, finish }: BuildRecord): TestCase[] {
 
 /** Writes a JUnit report with one test case for each run of a task. */
 export class JUnitLogger extends TaskReport {
+  private readonly destination: Output | string;
   private readonly maxSize: number;
 
   constructor(context: LoggerContext) {
     super(context);
+    this.destination = reportDestination(context, 'JUnitLogger.file', 'junit.xml');
     this.maxSize = settingOr(context, DEFAULT_SIZE, (size) => context.properties.size('JUnitLogger.maxSize', size));
   }
 
@@ -62,7 +70,7 @@ export class JUnitLogger extends TaskReport {
   }
 
   protected report(build: BuildRecord): void {
-    writeReport(this.context, reportDestination(this.context, 'JUnitLogger.file', 'junit.xml'), this.document(build));
+    writeReport(this.context, this.destination, this.document(build));
   }
 
   private *document(build: BuildRecord): Generator<string> {
@@ -96,7 +104,11 @@ export class JUnitLogger extends TaskReport {
     const longestFailure = Math.min(LONGEST_FAILURE, Math.floor(this.maxSize / 10 / (totals.failures || 1)));
     const testCases = cases.map((each, index) => ({
       tag: 'testcase',
-      attributes: { name: names[index], classname: project, time: seconds(each.milliseconds) },
+      attributes: {
+        name: names[index],
+        classname: each.subProject ? secrets.clean(each.subProject.name) : project,
+        time: seconds(each.milliseconds),
+      },
       children: [...this.verdict(each, longestFailure), ...systemOut(each.log)],
     }));
     const suite = {

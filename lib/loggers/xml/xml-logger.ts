@@ -2,6 +2,7 @@ import type {
   BuildEvent,
   BuildListener,
   MessageEvent,
+  Output,
   Target,
   TargetEvent,
   Task,
@@ -9,7 +10,7 @@ import type {
 } from '../../events/events';
 import type { LoggerContext } from '../context';
 import { causesOf, describeFailures } from '../failures';
-import { writeReport } from '../files/report-file';
+import { unlessShared, writeReport } from '../files/report-file';
 import { Segment, Spool } from '../files/spool';
 import { formatElapsed } from '../time';
 import { type Element, serialize } from './document';
@@ -34,10 +35,15 @@ const buildElement = (start: number): Unit => ({ tag: 'build', depth: 0, start, 
 export class XmlLogger implements BuildListener {
   private readonly spool: Spool;
   private readonly elements = new Map<Target | Task | undefined, Unit>();
+  private readonly destination: Output | string;
   private root = buildElement(0);
 
   constructor(private readonly context: LoggerContext) {
     this.spool = new Spool(context.warn);
+    this.destination = unlessShared(
+      context,
+      context.destination ?? context.properties.file('XmlLogger.file', 'log.xml'),
+    );
   }
 
   buildStarted({ time }: BuildEvent): void {
@@ -76,7 +82,7 @@ export class XmlLogger implements BuildListener {
       this.append(root, `<stacktrace>${cdata(`${trace}\n`)}</stacktrace>`);
     }
     this.close(root, time);
-    writeReport(context, context.destination ?? context.properties.file('XmlLogger.file', 'log.xml'), this.document());
+    writeReport(context, this.destination, this.document());
     this.elements.clear();
     this.spool.clear();
   }

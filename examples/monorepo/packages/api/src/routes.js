@@ -1,0 +1,1 @@
+exports.routes = ['/cart', '/checkout'];

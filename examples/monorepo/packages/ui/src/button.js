@@ -1,0 +1,2 @@
+exports.label = (total) => `Pay ${total}`;
+// TODO: show the currency

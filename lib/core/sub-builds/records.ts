@@ -1,0 +1,34 @@
+// What a sub-build sends beside the records of an event log. Both sides are one release, and nothing of it is stored.
+import type { Printable } from '../../capture/children/frames';
+import type { WriterOptions } from '../../capture/writer';
+import type { EventRecord } from '../../loggers/json/format';
+import type { Note } from '../keeper-notes';
+
+/**
+ * A piece of output, as it was written. The parent makes the lines, so that it can show prompts and pictures, and has the
+ * start of a line whose writer dies.
+ */
+export interface Written extends Required<Pick<Printable, 'stream' | 'priority'>>, Pick<Printable, 'text' | 'bytes'> {
+  readonly writer: number;
+  readonly kind: WriterOptions['kind'];
+  /** The id of the task or the target. */
+  readonly owner?: number;
+  readonly time: number;
+  readonly isStatement?: boolean;
+}
+
+/** Comes just before the build's finish. */
+export interface Closing {
+  /** The process goes on, and may build again. */
+  readonly stays: boolean;
+  /** For each failure, whether its text has been logged. */
+  readonly told: readonly boolean[];
+}
+
+export type SubBuildRecord =
+  | EventRecord
+  | Written
+  | { readonly endedWriter: number }
+  | { readonly note: string; readonly owner?: number }
+  | { readonly closing: Closing }
+  | Required<Pick<Note, 'secret'>>;

@@ -1,0 +1,80 @@
+import { framesOf } from '../../capture/children/frames';
+import { type Invitation, isAlive, readInvitation } from '../../capture/children/invitation';
+import type { Chunk } from '../../capture/sink';
+import { terminal } from '../../capture/terminal';
+import { BatchedOutput } from '../../events/batch';
+import { type BuildListener, type EventHandler, notify } from '../../events/events';
+import { unmaskedLogger } from '../../loggers/json/json-logger';
+import type { LoggerContext } from '../../loggers/context';
+import type { ParentTerms } from '../../options/settings';
+import { secretNote } from '../keeper-notes';
+import type { Voice } from '../output';
+import type { Run } from '../run';
+import type { Closing, SubBuildRecord } from './records';
+
+const idOf = (run: Run | undefined): number | undefined => (run?.task ?? run?.target)?.id;
+
+/** The child's side of a sub-build: sends one session's events, output and secrets to the parent. */
+export class Uplink {
+  readonly terms: ParentTerms;
+  private readonly output: BatchedOutput;
+  private connection?: { readonly context: LoggerContext; readonly logger: BuildListener };
+
+  /** Nothing if the variable is not meant for this process. */
+  static to(variable: string): Uplink | undefined {
+    const invitation = readInvitation(variable);
+    return invitation && new Uplink(invitation);
+  }
+
+  private constructor(private readonly invitation: Invitation) {
+    this.terms = invitation.terms as ParentTerms;
+    const sender = `${process.pid}.${Math.random().toString(36).slice(2, 6)}`;
+    this.output = new BatchedOutput((lines) => {
+      for (const frame of framesOf(invitation.token, sender, lines)) terminal.stdout.writeRaw(frame);
+    });
+  }
+
+  get hasParent(): boolean {
+    return isAlive(this.invitation.pid);
+  }
+
+  connect(context: LoggerContext): void {
+    if (!this.connection && this.terms.masks) context.secrets.observe((secret) => this.send(secretNote(secret)));
+    this.connection = { context, logger: unmaskedLogger(context, this.output) };
+  }
+
+  readonly record: EventHandler = (name, event) => {
+    if (!this.connection) return;
+    if (event.message === undefined) this.connection.context.secrets.expectNew();
+    this.lookForSecrets(event.message ?? event.failures?.map(({ trace }) => trace).join('\n'));
+    notify(this.connection.logger, name, event);
+  };
+
+  write({ id, kind, owner }: Voice, { stream, priority, data, isStatement }: Chunk, time: number): void {
+    if (this.terms.masks) this.lookForSecrets(String(data));
+    const content = typeof data === 'string' ? { text: data } : { bytes: data.toString('base64') };
+    this.send({ writer: id, kind, owner: idOf(owner()), time, stream, priority, isStatement, ...content });
+  }
+
+  endWriter({ id }: Voice): void {
+    this.send({ endedWriter: id });
+  }
+
+  note(run: Run | undefined, note: string): void {
+    this.lookForSecrets(note);
+    this.send({ note, owner: idOf(run) });
+  }
+
+  closing(closing: Closing): void {
+    this.send({ closing });
+  }
+
+  /** A secret must reach the parent before the text that holds it. */
+  private lookForSecrets(text: string | undefined): void {
+    if (this.terms.masks) this.connection?.context.secrets.refresh(text);
+  }
+
+  private send(record: SubBuildRecord): void {
+    this.output.write(`${JSON.stringify(record)}\n`);
+  }
+}
