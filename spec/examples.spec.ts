@@ -27,6 +27,20 @@ test.each([
   expect(app.read('out/nav.css')).toBe('nav {display: flex;gap: 1em;}');
 });
 
+test.each([
+  ['default', 0, 'BUILD SUCCESSFUL\n'],
+  ['release', 1, 'BUILD FAILED\nTask "ui.lint" failed:\nsrc/button.js:2: A release may hold no TODO'],
+])('the monorepo runs %s as one build of three packages', async (target, status, closing) => {
+  const app = example('monorepo');
+  app.link('.bin/gulp', app.path('node_modules/gulp/bin/gulp.js'));
+  const result = await app.gulp([target, '--continue', '--listener', 'junit']);
+  expect(result.status).toBe(status);
+  expect(result.all).toContain(closing);
+  expect(result.all.match(/BUILD |Buildfile/g)).toHaveLength(2);
+  const cases = parseXml(app.read('junit.xml')).all('testcase');
+  expect(cases.map(({ attributes }) => attributes.name)).toEqual(expect.arrayContaining(['core.copy', 'api.copy']));
+});
+
 test('the custom logger and listener work', async () => {
   const { stdout } = await example('custom').gulp(['--logger', './symbol-logger.js', '--listener', './slowest.mjs']);
   expect(stdout).toMatch(

@@ -86,7 +86,11 @@ export class Build {
 
   startSubBuild(subBuild: SubBuildHandle, starter: Run | undefined, time: number): Run {
     const { project } = subBuild;
-    const run = this.start({ name: project.name, isRegistered: false, isComposite: true, body: subBuild }, starter, false);
+    const run = this.start(
+      { name: project.name, isRegistered: false, isComposite: true, body: subBuild },
+      starter,
+      false,
+    );
     [run.subBuild, run.problems] = [subBuild, undefined];
     this.subBuilds.add(subBuild);
     this.emit('subBuildStarted', { project, time, target: run.target, task: run.task });

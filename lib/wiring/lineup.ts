@@ -80,7 +80,10 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
 
   const { level, searchPath } = settings;
   const { console, mayWrite } = outlets;
-  const context = withBaseline({ ...access, ...console, mayWrite, properties, secrets, warn, level, searchPath }, given);
+  const context = withBaseline(
+    { ...access, ...console, mayWrite, properties, secrets, warn, level, searchPath },
+    given,
+  );
   const { writes, keepsHostOutput } = logger.needs;
   const passesOutput = !settings.logFile && (keepsHostOutput === true || (settings.silent && writes === 'text'));
   const wiring: Wiring = { settings, context, outlets, surroundings, passesOutput };

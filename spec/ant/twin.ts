@@ -42,6 +42,13 @@ export const CASES: string[][] = [
     ),
   ),
   ...['DefaultLogger', 'NoBannerLogger', 'XmlLogger', 'ProfileLogger'].map((name) => [...logger(name), 'nested']),
+  ...['BigProjectLogger', 'DefaultLogger', 'XmlLogger', 'ProfileLogger'].map((name) => [
+    ...logger(name),
+    'packages',
+    'broken package',
+  ]),
+  [...logger('BigProjectLogger'), 'packages'],
+  [...logger('BigProjectLogger'), '-quiet', 'packages'],
   ['-logfile', 'build.log', ...FAILING],
   [...logger('AnsiColorLogger'), '-l', 'build.log', ...PASSING],
   [...logger('XmlLogger'), '-Dant.XmlLogger.stylesheet.uri=', '-logfile', 'build.log', ...PASSING],
@@ -53,6 +60,9 @@ function normalize(text: string, dir: string) {
     text
       .replaceAll(dir, '/app')
       .replace(/(?:build\.xml|gulpfile\.js)(?::\d+)?/g, 'BUILDFILE')
+      // Ant heads a sub-build's error by the line that started the sub-build, and in a trace repeats it as the cause.
+      .replace(/\/app\/BUILDFILE: The following error occurred while executing this line:(?:\n|&#xa;)/g, '')
+      .replace(/^Caused by: .*\n(?:\t.*\n)*/gm, '')
       .replace(/\d+ seconds?/g, 'N seconds')
       .replace(/\d+\/\d+\/\d\d, \d+:\d\d\s[AP]M/g, 'SHORT DATE')
       .replace(/\w{3} \w{3} \d\d \d\d:\d\d:\d\d UTC \d{4}( \()?\d*/g, 'LONG DATE$1')

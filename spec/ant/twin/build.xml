@@ -17,4 +17,9 @@
     <echo level="info" message="Checking"/>
     <fail message="bad input (in plugin &quot;check&quot;)"/>
   </target>
+  <target name="packages">
+    <echo level="info" message="Two packages"/>
+    <subant target="build"><filelist dir="." files="core/build.xml ui/build.xml"/></subant>
+  </target>
+  <target name="broken package"><ant dir="ui" target="broken" inheritAll="false"/></target>
 </project>
