@@ -159,3 +159,11 @@ test.each([0, 3])('a Grunt build with status %i is logged, with its child and it
   expect(linesByTask(app.read('log.xml'))).toEqual({ 'clean:out': ['>> 1 path cleaned.'], child: ['win32'], last: [] });
   expect(app.read('out/build.log')).toContain(status ? 'BUILD FAILED' : 'BUILD SUCCESSFUL');
 });
+
+test.each(['pipes', 'files'])("with %s for output, a child's build is a sub-build", async (output) => {
+  const app = gulpOnWindows(`exports.inner = (done) => { console.log('hello'); done('no luck'); };
+    exports.default = () => cp.spawn(process.execPath, [process.argv[1], 'inner'], { stdio: 'inherit' });`);
+  const { all } = await app.run([], { output });
+  expect(all).toContain('\n    [inner] hello\n');
+  expect(all.match(/BUILD .*\n.*\n.*/g)).toEqual(['BUILD FAILED\nTask "app.inner" failed:\nno luck']);
+});

@@ -7,7 +7,6 @@ const [START, END] = ['\x1e', '\x1f'];
 const LINE_FEED = 10;
 // A pipe takes this much in one piece, so the frames of processes that share it do not mix.
 const LONGEST_FRAME = process.platform === 'linux' ? 4096 : 512;
-const NOTHING: Buffer = Buffer.alloc(0);
 
 /** The fields of a record that hold something to be printed. */
 export interface Printable {
@@ -60,34 +59,38 @@ export interface FrameEvents {
   record(sender: string, record: Printable): void;
 }
 
-/** Parts what comes from one channel into plain output and records. */
+/** Parts what comes from one channel into plain output and records. Its strings are bytes, which is faster than buffers. */
 export class FrameReader {
-  private readonly mark: Buffer;
+  private readonly mark: string;
   /** The start of a frame, or of what may be one. */
-  private held = NOTHING;
-  /** For each sender, the pieces of a line that is longer than a frame. */
-  private readonly unfinished = new Map<string, Buffer[]>();
+  private held = '';
+  /** For each sender, the start of a line that is longer than a frame. */
+  private readonly unfinished = new Map<string, string>();
 
   constructor(
     token: string,
     private readonly events: FrameEvents,
   ) {
-    this.mark = Buffer.from(START + token);
+    this.mark = START + token;
+  }
+
+  /** A reader that went on from here could make nothing of the next record. */
+  get isInMidRecord(): boolean {
+    return this.held !== '' || this.unfinished.size > 0;
   }
 
   write(data: Buffer): void {
-    if (this.held.length === 0 && !data.includes(START)) return this.events.plain(data);
-    // A copy, since the reader's buffer is used again.
-    let rest: Buffer = Buffer.concat([this.held, data]);
-    this.held = NOTHING;
+    if (this.held === '' && !data.includes(START)) return this.events.plain(data);
+    let rest = this.held + data.toString('latin1');
+    this.held = '';
     for (let start; (start = this.findMark(rest)) !== -1;) {
-      if (start > 0) this.events.plain(rest.subarray(0, start));
-      rest = rest.subarray(start);
+      this.pass(rest.slice(0, start));
+      rest = rest.slice(start);
       const end = rest.indexOf(END);
       const next = rest.indexOf(START, 1);
       if (end !== -1 && (next === -1 || end < next)) {
-        this.take(rest.subarray(this.mark.length, end));
-        rest = rest.subarray(end + 1);
+        this.take(rest.slice(0, end));
+        rest = rest.slice(end + 1);
       } else if (next !== -1 || rest.length > 2 * LONGEST_FRAME) {
         rest = this.salvage(rest, next === -1 ? rest.length : next);
       } else {
@@ -95,42 +98,45 @@ export class FrameReader {
         return;
       }
     }
-    if (rest.length > 0) this.events.plain(rest);
+    this.pass(rest);
   }
 
   /** The channel has ended. */
   end(): void {
     const { held } = this;
-    this.held = NOTHING;
-    const rest = held.length < this.mark.length ? held : this.salvage(held, held.length);
-    if (rest.length > 0) this.events.plain(rest);
+    this.held = '';
+    this.pass(held.length < this.mark.length ? held : this.salvage(held, held.length));
+  }
+
+  private pass(bytes: string): void {
+    if (bytes !== '') this.events.plain(Buffer.from(bytes, 'latin1'));
   }
 
   /** Where the mark is, or as much of it as the data has room for. */
-  private findMark(data: Buffer): number {
-    const whole = data.indexOf(this.mark);
+  private findMark(bytes: string): number {
+    const whole = bytes.indexOf(this.mark);
     if (whole !== -1) return whole;
-    const last = data.lastIndexOf(START);
-    return last !== -1 && this.mark.subarray(0, data.length - last).equals(data.subarray(last)) ? last : -1;
+    const last = bytes.lastIndexOf(START);
+    return last !== -1 && this.mark.startsWith(bytes.slice(last)) ? last : -1;
   }
 
   /** For a frame whose writer was killed in the middle of it. Returns what others have written since. */
-  private salvage(data: Buffer, length: number): Buffer {
-    const frame = data.subarray(0, length);
-    const end = frame.indexOf(LINE_FEED, frame.lastIndexOf('\n{"') + 1) + 1 || length;
-    this.take(frame.subarray(this.mark.length, end));
-    return data.subarray(end);
+  private salvage(bytes: string, length: number): string {
+    const frame = bytes.slice(0, length);
+    const end = frame.indexOf('\n', frame.lastIndexOf('\n{"') + 1) + 1 || length;
+    this.take(frame.slice(0, end));
+    return bytes.slice(end);
   }
 
-  private take(frame: Buffer): void {
+  private take(frame: string): void {
     const space = frame.indexOf(' ');
-    const sender = frame.toString('latin1', 0, space);
-    const end = Math.max(space, frame.lastIndexOf(LINE_FEED)) + 1;
-    const pieces = this.unfinished.get(sender) ?? [];
-    this.unfinished.set(sender, pieces);
-    const whole = end > space + 1 ? Buffer.concat([...pieces.splice(0), frame.subarray(space + 1, end)]) : NOTHING;
-    if (end < frame.length) pieces.push(frame.subarray(end));
-    for (const line of whole.toString().split('\n')) {
+    const sender = frame.slice(this.mark.length, space);
+    const lines = frame.slice(space + 1).split('\n');
+    lines[0] = (this.unfinished.get(sender) ?? '') + lines[0];
+    const rest = lines.pop();
+    if (rest) this.unfinished.set(sender, rest);
+    else this.unfinished.delete(sender);
+    for (const line of lines) {
       const record = parse(line);
       if (record) this.events.record(sender, record);
     }
@@ -140,7 +146,8 @@ export class FrameReader {
 /** Nothing for a line that has lost a part, as the writer or the reader died. */
 function parse(line: string): Printable | undefined {
   try {
-    return line.startsWith('{') ? (JSON.parse(line) as Printable) : undefined;
+    const text = /[\x80-\xff]/.test(line) ? Buffer.from(line, 'latin1').toString() : line;
+    return text.startsWith('{') ? (JSON.parse(text) as Printable) : undefined;
   } catch {
     return undefined;
   }

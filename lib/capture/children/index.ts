@@ -6,6 +6,7 @@ import { captureChildren as captureAsyncChildren } from './async';
 import { closeSpareChannels } from './channels';
 import { provideRelay, releaseRelay } from './outliving';
 import { captureSyncChildren } from './sync';
+import { finishRecords } from './tap';
 
 export function captureChildren(sink: Sink): Undo {
   const guests = terminal.stdout.isTerminal ? [(require('./guests') as typeof import('./guests')).countGuests()] : [];
@@ -21,6 +22,7 @@ export function captureChildren(sink: Sink): Undo {
 export function letChildrenGo(sink: Sink): void {
   reclaimKeyboard();
   sweepFiles(0);
+  finishRecords();
   closeSpareChannels().forEach(releaseRelay);
   provideRelay(
     openReaders().map(({ channel }) => channel),

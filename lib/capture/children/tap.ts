@@ -1,10 +1,12 @@
 import { closeSync } from 'node:fs';
 import { batch } from '../../events/batch';
 import { messageOf } from '../../events/errors';
-import { ChannelReader } from './readers';
+import { ChannelReader, openReaders } from './readers';
 import type { ChildSink, Sink, StreamName } from '../sink';
 import { warn } from '../terminal';
+import { sleep } from '../timers';
 import { type Channel, kindOf, takeChannel } from './channels';
+import type { FrameReader } from './frames';
 
 /** What Node is about to start, after its own normalising. */
 export interface Launching {
@@ -19,7 +21,10 @@ const NO_PTY =
     ? 'it keeps the terminal. To log it instead, call configure({ captureChildren: true })'
     : 'it keeps the terminal, since the optional package @lydell/node-pty is not installed';
 
+const RECORD_PATIENCE_MS = 1000;
+
 let hasWarned = false;
+const frameReaders = new WeakMap<ChannelReader, FrameReader>();
 
 const invitations = (): typeof import('./invitation') => require('./invitation') as typeof import('./invitation');
 
@@ -30,6 +35,14 @@ function slotsFor(stream: StreamName, stdio: readonly unknown[]): number[] {
     const fd = entry === 'inherit' ? slot : typeof entry === 'object' ? (entry as { fd?: number } | null)?.fd : entry;
     return fd === (stream === 'stdout' ? 1 : 2);
   });
+}
+
+/** For the end of the process: reads each channel up to the end of a record, from where a relay can go on. */
+export function finishRecords(): void {
+  const deadline = Date.now() + RECORD_PATIENCE_MS;
+  for (const reader of openReaders())
+    while (reader.isOpen && frameReaders.get(reader)?.isInMidRecord && Date.now() < deadline)
+      if (!reader.drain(0)) sleep(1);
 }
 
 /** The inherited output of one child, led through channels of ours. */
@@ -94,16 +107,16 @@ export class Tap {
       plain: (data) => sink.write(channel.stream, data),
       record: (sender, record) => sink.receive(sender, record),
     });
-    this.readers.push(
-      new ChannelReader(channel, {
-        data: (data) => batch(() => frames.write(data)),
-        closed: () => {
-          frames.end();
-          if (this.channels.length > 0) return;
-          sink.flush();
-          sink.closed();
-        },
-      }),
-    );
+    const reader = new ChannelReader(channel, {
+      data: (data) => batch(() => frames.write(data)),
+      closed: () => {
+        frames.end();
+        if (this.channels.length > 0) return;
+        sink.flush();
+        sink.closed();
+      },
+    });
+    frameReaders.set(reader, frames);
+    this.readers.push(reader);
   }
 }

@@ -50,7 +50,7 @@ export class SubBuild implements SubBuildHandle {
   }
 
   take(record: SubBuildRecord): void {
-    if ('event' in record) this.stored.read(record);
+    if ('event' in record) this.read(record);
     else if ('writer' in record) this.write(record);
     else if ('endedWriter' in record) this.endWriter(record.endedWriter);
     else if ('note' in record) this.origin.output.note(this.graft.runOf(record.owner), record.note);
@@ -72,6 +72,12 @@ export class SubBuild implements SubBuildHandle {
     this.stored.interrupt(Date.now());
   }
 
+  private read(record: EventRecord): void {
+    const { message, priority, task, target, time, enters, exits } = record;
+    if (message === undefined || !priority || enters || exits) this.stored.read(record);
+    else this.origin.output.line(this.graft.runOf(task ?? target), message, priority, time);
+  }
+
   private write(record: Written): void {
     const { output, child } = this.origin;
     const { writer, kind, owner, time, stream, priority, isStatement } = record;
@@ -88,12 +94,9 @@ export class SubBuild implements SubBuildHandle {
   }
 
   private readonly pass: EventHandler = (name, event) => {
-    const { task, target, message, priority, time } = event;
-    const unit = task ?? target;
+    const unit = event.task ?? event.target;
     if (name === 'buildStarted') return;
     if (name === 'buildFinished') return this.finish(event);
-    if (message !== undefined && priority)
-      return this.origin.output.line(this.graft.runOf(unit?.id), message, priority, time);
     if (unit && (name === 'targetStarted' || name === 'taskStarted')) this.graft.add(unit);
     this.build.emit(name, this.graft.event(event));
   };
