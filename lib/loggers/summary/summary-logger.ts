@@ -89,13 +89,13 @@ export class SummaryLogger extends Stopwatch {
   }
 
   private describePath(build: TimedBuild): string[] {
-    const links = criticalPath(build.top)
-      .filter(({ unit }) => unit.kind === 'task')
-      .map((run) => ({
-        name: labelOf(run.unit, this.context.secrets),
-        milliseconds: lengthOf(ownStretches(run)),
-        status: run.status,
-      }));
+    const total = build.finish.time - build.start;
+    const links = criticalPath(build.top).flatMap((run) => {
+      const milliseconds = lengthOf(ownStretches(run));
+      const onlyRanOthers = run.children.length > 0 && milliseconds < total / 200;
+      if (run.unit.kind !== 'task' || onlyRanOthers) return [];
+      return { name: labelOf(run.unit, this.context.secrets), milliseconds, status: run.status };
+    });
     const slowest = new Set<Row>(slowestOf(links));
     const listed = links.filter((link) => slowest.has(link));
     return table('Critical path', listed, links.length, build);
