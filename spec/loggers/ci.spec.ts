@@ -1,11 +1,12 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { escapeAzure } from '../../lib/loggers/ci/azure';
 import { escapeData, escapeProperty } from '../../lib/loggers/ci/github';
 import { stepSummary } from '../../lib/loggers/ci/github-summary';
 import { escapeTeamCity } from '../../lib/loggers/ci/teamcity';
-import { BUILT_INS } from '../../lib/wiring/built-ins';
-import { occurrences, project } from '../support/project';
+import { occurrences, PACKAGE, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
 
 const BUILD = `const fine = async () => { console.log('fine 1'); await pause(20); console.error('fine 2'); }, silent = async () => {};
@@ -183,7 +184,9 @@ const COMMANDS = [
 ];
 const COMMANDING = `exports.a = async () => { for (const line of ${JSON.stringify(COMMANDS)}) console.log(line); console.warn('::std::vector'); await pause(50); };
   exports.b = async () => console.warn('uses hunter2');`;
-const textLoggers = BUILT_INS.filter(({ writes, name }) => writes === 'text' && name !== 'mail').map(
+// The built one, since it loads each logger with `require`.
+const { BUILT_INS, needsOf } = createRequire(__filename)(join(PACKAGE, 'dist/wiring/built-ins'));
+const textLoggers = BUILT_INS.filter((each) => needsOf(each).writes === 'text' && each.name !== 'mail').map(
   ({ name }) => `--logger ${name} --grouped`,
 );
 
