@@ -44,9 +44,10 @@ function claimLiveFiles([logger, ...listeners]: Chosen[], properties: Properties
   );
 }
 
-function withBaseline(context: LoggerContext, { takeover }: Surroundings): LoggerContext {
+function withBaseline(context: LoggerContext, { parent }: Settings, { takeover }: Surroundings): LoggerContext {
   const path = context.properties.path('SummaryLogger.baseline');
-  if (!path) return context;
+  // A sub-build inherits the property, but the baseline is of the whole build, whose log may be replacing it.
+  if (!path || parent) return context;
   const { readBaseline } = require('../loggers/summary/baseline') as typeof import('../loggers/summary/baseline');
   return { ...context, baseline: takeover ? takeover.baseline : readBaseline(context, path) };
 }
@@ -82,6 +83,7 @@ export function createLineup(settings: Settings, facts: ProjectFacts, given: Sur
   const { console, mayWrite } = outlets;
   const context = withBaseline(
     { ...access, ...console, mayWrite, properties, secrets, warn, level, searchPath },
+    settings,
     given,
   );
   const { writes, keepsHostOutput } = logger.needs;

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readOtelSettings } from '../../lib/loggers/otel/settings';
 import { collector, partialSuccess } from '../support/otlp';
+import { withPackages } from '../support/packages';
 import { PACKAGE, project } from '../support/project';
 
 const OTEL = ['--listener', 'otel'];
@@ -47,6 +48,45 @@ test('a failed build arrives as a tree of spans, although gulp exits at once', a
   expect(otlp.spans.filter(({ events }) => events.length > 0)).toHaveLength(1);
   expect([otlp.named('clean').status.code, otlp.named('deploy').status.code]).toEqual([UNSET, UNSET]);
   expect(String(otlp.requests[0].body)).not.toContain('very-secret');
+});
+
+test("sub-builds are spans in their parent's trace, and send none of their own", async () => {
+  const otlp = await collector();
+  const app = withPackages(
+    `exports.default = series(function first() { return sub('api'); }, function second() { return sub('ui'); });`,
+    {
+      api: `exports.default = series(async function test() {});`,
+      ui: `exports.default = series(async function test() { throw new Error('no'); });`,
+    },
+  );
+  await app.gulp([], otlp.env({ GULP_ANT_ARGS: OTEL.join(' ') }));
+  expect(otlp.outline()).toEqual([
+    'build BUILD app: failure',
+    '  target default: failure',
+    '    task first: success',
+    '      build BUILD api: success',
+    '        target api.default: success',
+    '          task api.test: success',
+    '    task second: failure',
+    '      build BUILD ui: failure',
+    '        target ui.default: failure',
+    '          task ui.test: failure',
+  ]);
+  expect(otlp.spans.filter(({ events }) => events.length > 0).map(({ name }) => name)).toEqual(['ui.test']);
+});
+
+test('each build under one attach is a trace of its own', async () => {
+  const otlp = await collector();
+  const script = `const taker = new (require('undertaker'))(); require('gulp-ant-loggers/api').attach(taker, { listeners: ['otel'] });
+    taker.series(async function one() {})(() => setImmediate(taker.series(async function two() {}), () => {}));`;
+  await project(undefined, { files: { 'build.js': script } }).node(['build.js'], otlp.env());
+  expect(otlp.outline().map((line) => line.trim().split(':')[0])).toEqual([
+    'build BUILD app',
+    'task one',
+    'build BUILD app',
+    'task two',
+  ]);
+  expect(otlp.named('one').trace).not.toBe(otlp.named('two').trace);
 });
 
 test('a replay sends the original times', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { eventLog, type Timed } from '../support/event-log';
+import { withPackages } from '../support/packages';
 import { occurrences, project } from '../support/project';
 
 const SUMMARY = ['--listener', 'summary'];
@@ -159,6 +160,36 @@ test('the baseline may be missing, or the file that the run replaces, even if th
     expect(summary).toMatch(/push \*\*\*[^]*\n {2}newly fails +lint\n/);
     expect(summary).not.toMatch(/very-secret|\n {2}new /);
   }
+});
+
+test("sub-builds' tasks of one name are told apart, in every report", async () => {
+  const tests = `exports.default = series(async function test() { if (process.cwd().endsWith(process.env.FAIL)) throw 'no'; });`;
+  const app = withPackages(
+    `exports.default = series(function first() { return sub('api'); }, function second() { return sub('ui'); });`,
+    { api: tests, ui: tests },
+  );
+  const flags = ['--logger github --listener json --listener html', ...SUMMARY, ...baseline(app.path('log.jsonl'))];
+  const env = { GULP_ANT_ARGS: flags.join(' '), GITHUB_STEP_SUMMARY: app.path('summary.md') };
+  await app.gulp([], { env });
+  const { all } = await app.gulp([], { env: { ...env, FAIL: 'ui' } });
+  expect([occurrences(all, 'Slowest tasks:'), all.match(/(?<=newly fails +)\S+/g)]).toEqual([1, ['second', 'ui.test']]);
+  expect(all).toMatch(/\napi.default:\n[^]*\nui.default:\n[^]*Critical path:[^]* api.test\n[^]* ui.test \(failed\)/);
+  expect(all).not.toContain('Cannot compare');
+  expect(app.read('summary.md')).toMatch(/\| ui.test \| newly fails [^]*\| api.test \| ✅ passed /);
+  const timeline = [...app.read('log.html').matchAll(/--depth:(\d)">([^<]*)/g)].map(
+    ([, depth, name]) => depth + name.trim(),
+  );
+  expect(timeline.slice(1)).toEqual([
+    '0default',
+    '1first',
+    '2api',
+    '3default',
+    '4test',
+    '1second',
+    '2ui',
+    '3default',
+    '4test',
+  ]);
 });
 
 test('named as the logger, it leaves the log and the failure in place', async () => {

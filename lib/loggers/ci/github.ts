@@ -49,7 +49,7 @@ export class GitHubLogger extends ServiceLogger implements Folding {
   }
 
   override targetStarted(event: TargetEvent): void {
-    super.targetStarted(event);
+    super.targetStarted({ ...event, target: { ...event.target, name: qualifiedName(event.target) } });
     this.stopwatch.targetStarted(event);
   }
 

@@ -37,7 +37,7 @@ pre{padding:8px 12px;background:var(--well);border-radius:6px;max-height:24em;ov
 .bar,.span{position:absolute;top:5px;height:14px;min-width:3px;--fill:var(--bar)}.bar{border-radius:3px;background:var(--fill)}
 .span{top:9px;height:8px;border:2px solid var(--fill);border-bottom:0}
 .chain :is(.bar,.span){--fill:var(--chain)}:is(.failed,.forgiven,.aborted) :is(.bar,.span){--fill:var(--tone)}
-.aborted .bar{background:repeating-linear-gradient(135deg,var(--fill) 0 3px,transparent 3px 6px)}
+.aborted .bar{background:repeating-linear-gradient(135deg,var(--fill) 0 3px,var(--card) 3px 6px)}
 .loading .bar{border:1px solid var(--bar);background:color-mix(in srgb,var(--bar) 25%,var(--card))}
 .axis{position:sticky;top:0;z-index:1;background:var(--card);font-size:12px;color:var(--soft)}
 .axis div{grid-column:2;position:relative;height:22px;border-bottom:1px solid var(--rule)}.axis span{position:absolute;translate:-50%;white-space:nowrap}
