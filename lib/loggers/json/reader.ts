@@ -23,12 +23,12 @@ export function readLog(
   path: string,
   properties: Project['properties'],
   emit: EventHandler,
-  purpose = 'replay',
+  { purpose = 'replay', skipsMessages = false } = {},
 ): boolean {
   let build: StoredBuild | undefined;
   let [hasHeader, hasBuild] = [false, false];
   for (const line of fileLines(fd)) {
-    if (line.text.trim() === '') continue;
+    if ((skipsMessages && line.text.startsWith('{"event":"messageLogged",')) || line.text.trim() === '') continue;
     try {
       let record: EventRecord & Partial<Header>;
       try {

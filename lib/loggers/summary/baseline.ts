@@ -28,7 +28,8 @@ function lastBuildIn(path: string): TimedBuild {
       path,
       {},
       (name, event) => (name === 'buildFinished' ? (last = stopwatch.stop(event)) : notify(stopwatch, name, event)),
-      'compare with',
+      // The build waits for this, and it counts as loading. Nearly all lines are messages.
+      { purpose: 'compare with', skipsMessages: true },
     );
     if (!isWhole || !last) throw new Error('it ends before its build does');
     return last;
