@@ -183,7 +183,7 @@ export class Build {
       isForgiven && this.hasFailed ? 'the exit status is 0 despite this error' : 'this error was not passed on',
     );
     const outcomes = [...this.subBuilds].flatMap((subBuild) => subBuild.outcome ?? []);
-    this.uplink?.closing({ stays, told: faults.map((fault) => this.incidents.isTold(fault)) });
+    this.uplink?.closing(stays, faults, (fault) => this.incidents.isTold(fault));
     this.emit('buildFinished', {
       ...outcome(faults.map(({ failure }) => failure)),
       ...findings(
@@ -240,7 +240,9 @@ export class Build {
 function faultsOf({ own, below }: Run, { fault, isAborted, isLeftRunning }: Result): Fault[] {
   // A task that was still running may have dealt with its children's failures, and one that succeeded has.
   if (!fault && !isAborted && !isLeftRunning) return [];
-  if (!fault) return own.task ? below.filter(({ isFatal, isOfSubBuild }) => isFatal || isOfSubBuild) : below;
+  // Ctrl-C reaches a sub-build too, and is to be told once.
+  const stands = (each: Fault): boolean | undefined => each.isFatal || (each.isOfSubBuild && !each.isInterruption);
+  if (!fault) return own.task ? below.filter(stands) : below;
   const isPassedOn = own.task ? below.some(({ thrown }) => thrown === fault.thrown) : below.length > 0;
   if (isPassedOn) return below;
   return [

@@ -79,7 +79,7 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
 
   if (outside) build.fail(outside);
   else if (signal && (status === undefined || (!build.hasFailed && (status !== 0 || wasCutShort)))) {
-    build.fail(faultFrom(`The build was interrupted by ${signal}.`));
+    build.fail({ ...faultFrom(`The build was interrupted by ${signal}.`), isInterruption: true });
   } else if (!build.hasFailed && (status !== 0 || wasCutShort)) {
     if (exit)
       build.fail(

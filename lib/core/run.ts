@@ -22,6 +22,8 @@ export interface Fault {
   readonly entries?: readonly Entry[];
   /** It ended the process, so nobody above can have dealt with it. */
   readonly isFatal?: boolean;
+  /** A signal ended the build. */
+  readonly isInterruption?: boolean;
   /** It failed a sub-build, and so fails the task that started that, unless the task succeeds. */
   readonly isOfSubBuild?: boolean;
 }

@@ -46,8 +46,8 @@ function childSink(session: Session, child: Child, recover: (error: unknown, chu
     },
     opened: () => void output.children.add(source),
     closed() {
+      output.flush(source);
       output.children.delete(source);
-      reception?.lookForDeaths(true);
     },
     flush() {
       output.flush(source);

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { withPackages } from '../support/packages';
 import { cleanEnv } from '../support/process';
-import { messages, occurrences, RECORD, verdicts } from '../support/project';
+import { messages, occurrences, RECORD, verdicts, withoutTimes } from '../support/project';
 import { launchInTerminal } from '../support/terminal';
 
 const DIES = `exports.work = async () => { console.log('whole'); process.stdout.write('half'); process.kill(process.pid, 'SIGKILL'); };`;
@@ -109,4 +109,20 @@ test('on a terminal, a child prompts and draws, and the log has the last frame o
   expect(all).toMatch(/\nask:\nName\? Ada\nstep 2\n {6}\[ask\] Hello Ada\n\nBUILD SUCCESSFUL\nTotal time: [^\n]*$/);
   expect(bytes).not.toContain('\x1e');
   expect(messages(app.events())).toEqual(['ask info Name? Ada', 'ask info step 2', 'ask info Hello Ada']);
+});
+
+test.each([
+  ['with no reports of its own', `() => sub('ui', 'work')`, ''],
+  ['that writes a report', `() => sub('ui', 'work')`, `configure({ listeners: ['junit'] });`],
+  ['that is synchronous', `async () => void cp.execFileSync(...gulpIn('ui', 'work'))`, ''],
+])('Ctrl-C is told once, and is no failure of a child %s', async (_, task, setting) => {
+  const ui = `${setting} exports.work = async () => { console.log('hello'); await forever(); };`;
+  const app = withPackages(`exports.all = ${task};`, { ui });
+  const running = app.start(['all', ...RECORD], { detached: true });
+  await running.printed('hello');
+  process.kill(-running.child.pid, 'SIGINT');
+  expect(withoutTimes((await running.done).stderr)).toBe(
+    '\nBUILD FAILED\nThe build was interrupted by SIGINT.\n\nTotal time: T\n',
+  );
+  expect(verdicts(app.events())).toEqual({ all: 'aborted', work: 'aborted' });
 });

@@ -16,10 +16,8 @@ export interface Printable {
   readonly bytes?: string;
   readonly priority?: Priority;
   readonly message?: string;
-  readonly event?: string;
   readonly enters?: unknown;
   readonly exits?: unknown;
-  readonly failures?: readonly { readonly text: string }[];
 }
 
 export function dataOf({ text, bytes }: Printable): string | Buffer {
@@ -28,10 +26,8 @@ export function dataOf({ text, bytes }: Printable): string | Buffer {
 
 /** What to print for a record that no build is there to take. */
 export function plainOutputOf(record: Printable): { stream: StreamName; data: string | Buffer } | undefined {
-  const { stream, priority, message, event, failures, enters, exits } = record;
+  const { stream, priority, message, enters, exits } = record;
   if (stream) return { stream, data: dataOf(record) };
-  if (event === 'buildFinished' && failures)
-    return { stream: 'stderr', data: [...new Set(failures.map(({ text }) => `${text}\n`))].join('') };
   if (message === undefined || enters || exits) return undefined;
   return { stream: priority === 'error' || priority === 'warn' ? 'stderr' : 'stdout', data: `${message}\n` };
 }

@@ -111,9 +111,7 @@ export class Tap {
       data: (data) => batch(() => frames.write(data)),
       closed: () => {
         frames.end();
-        if (this.channels.length > 0) return;
-        sink.flush();
-        sink.closed();
+        if (this.channels.length === 0) sink.closed();
       },
     });
     frameReaders.set(reader, frames);

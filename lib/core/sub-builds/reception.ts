@@ -1,5 +1,6 @@
 import { plainOutputOf, type Printable } from '../../capture/children/frames';
 import { isAlive } from '../../capture/children/invitation';
+import { obeySignals } from '../../capture/signals';
 import { defaultPriority } from '../../capture/sink';
 import { later } from '../../capture/timers';
 import { secretOf } from '../keeper-notes';
@@ -35,9 +36,12 @@ export class Reception {
   }
 
   /** Fails the sub-builds whose process has gone, which all have if nobody writes to the channels any more. */
-  lookForDeaths(areChannelsClosed = false): void {
+  lookForDeaths(): void {
+    const areChannelsClosed = !this.session.output.children.has(this.source);
     for (const [sender, subBuild] of this.subBuilds) {
       if (!subBuild.isOpen || (!areChannelsClosed && isAlive(parseInt(sender)))) continue;
+      // What Ctrl-C has killed was cut short, with this build.
+      obeySignals();
       this.source.child.catchUp();
       this.subBuilds.get(sender)?.died();
     }

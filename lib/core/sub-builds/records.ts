@@ -17,12 +17,12 @@ export interface Written extends Required<Pick<Printable, 'stream' | 'priority'>
   readonly isStatement?: boolean;
 }
 
-/** Comes just before the build's finish. */
+/** Comes just before the build's finish, with the errors that are still to be printed if no parent takes it. */
 export interface Closing {
   /** The process goes on, and may build again. */
   readonly stays: boolean;
-  /** For each failure, whether its text has been logged. */
-  readonly told: readonly boolean[];
+  /** One for each failure. */
+  readonly marks: readonly { readonly isTold: boolean; readonly isInterruption?: boolean }[];
 }
 
 export type SubBuildRecord =
@@ -30,5 +30,5 @@ export type SubBuildRecord =
   | Written
   | { readonly endedWriter: number }
   | { readonly note: string; readonly owner?: number }
-  | { readonly closing: Closing }
+  | ({ readonly closing: Closing } & Pick<Printable, 'stream' | 'text'>)
   | Required<Pick<Note, 'secret'>>;

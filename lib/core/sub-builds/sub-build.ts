@@ -106,10 +106,19 @@ export class SubBuild implements SubBuildHandle {
     const { failures = [] } = (this.outcome = this.graft.event(given));
     // The reader's own last word is that the log was interrupted.
     const own = this.fate === 'cut short' ? failures.slice(0, -1) : failures;
-    const faults = own.map((failure): Fault => ({ thrown: failure.error, failure, isOfSubBuild: true }));
+    const faults = own.map((failure, index): Fault => ({
+      thrown: failure.error,
+      failure,
+      isOfSubBuild: true,
+      isInterruption: closing?.marks[index]?.isInterruption,
+    }));
     for (const [index, fault] of faults.entries()) {
-      if (faults.findIndex(({ thrown }) => thrown === fault.thrown) < index) continue;
-      build.incidents.adopt(this.graft.runOf(given.failures?.[index]?.task?.id), fault, closing?.told[index] === true);
+      if (fault.isInterruption || faults.findIndex(({ thrown }) => thrown === fault.thrown) < index) continue;
+      build.incidents.adopt(
+        this.graft.runOf(given.failures?.[index]?.task?.id),
+        fault,
+        closing?.marks[index]?.isTold === true,
+      );
     }
     run.below.push(...faults);
     if (this.fate === 'cut short') return;

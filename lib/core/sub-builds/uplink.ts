@@ -9,8 +9,8 @@ import type { LoggerContext } from '../../loggers/context';
 import type { ParentTerms } from '../../options/settings';
 import { secretNote } from '../keeper-notes';
 import type { Voice } from '../output';
-import type { Run } from '../run';
-import type { Closing, SubBuildRecord } from './records';
+import type { Fault, Run } from '../run';
+import type { SubBuildRecord } from './records';
 
 const idOf = (run: Run | undefined): number | undefined => (run?.task ?? run?.target)?.id;
 
@@ -65,8 +65,12 @@ export class Uplink {
     this.send({ note, owner: idOf(run) });
   }
 
-  closing(closing: Closing): void {
-    this.send({ closing });
+  closing(stays: boolean, faults: readonly Fault[], isTold: (fault: Fault) => boolean): void {
+    const marks = faults.map((fault) => ({ isTold: isTold(fault), isInterruption: fault.isInterruption }));
+    const untold = faults.filter((fault) => !isTold(fault) && !fault.isInterruption);
+    const text = [...new Set(untold.map(({ failure }) => `${failure.text}\n`))].join('');
+    this.lookForSecrets(text);
+    this.send({ closing: { stays, marks }, stream: 'stderr', text });
   }
 
   /** A secret must reach the parent before the text that holds it. */
