@@ -132,6 +132,13 @@ test('under parallel, each package has folds of its own, none inside another', a
   expect(occurrences(stdout, '::group::')).toBe(2);
 });
 
+test("in TeamCity, a sub-build's flows lie inside that of the task that started it", async () => {
+  const { stdout } = await withPackages(START, { ui: GREETS }).gulp(['--logger', 'teamcity']);
+  expect(stdout).toMatch(
+    /flowStarted flowId='([^']+)'\][^]*flowStarted .* parent='\1'\]\n.*blockOpened name='ui.default'/,
+  );
+});
+
 describe('reports and mail', () => {
   test("one mail is sent, and it holds the child's lines and error", async () => {
     const server = await mailServer();

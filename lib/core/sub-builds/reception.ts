@@ -49,6 +49,7 @@ export class Reception {
 
   private start(sender: string, record: Extract<SubBuildRecord, { event: string }>): void {
     const { session, source, process } = this;
+    const isWholeBuild = session.build === undefined;
     const build = session.begin(record.time);
     if (!build) return;
     const earlier = this.subBuilds.get(sender);
@@ -56,7 +57,7 @@ export class Reception {
     const { output } = session;
     output.flush(source);
     const finished = (): void => session.subBuildEnded();
-    const origin = { output, child: source.child, starter: source.owner, process, finished };
+    const origin = { output, child: source.child, starter: source.owner, process, isWholeBuild, finished };
     this.subBuilds.set(sender, new SubBuild(build, record, origin));
     this.checkLater();
   }

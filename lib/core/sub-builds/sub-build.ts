@@ -16,6 +16,8 @@ export interface Origin {
   readonly child: Child;
   readonly starter: Run | undefined;
   readonly process: ChildProcessNote | undefined;
+  /** The parent's build has begun for it, so a closing block will follow it. */
+  readonly isWholeBuild: boolean;
   /** Called once it has finished, unless the parent has cut it short. */
   finished(): void;
 }
@@ -124,9 +126,8 @@ export class SubBuild implements SubBuildHandle {
     if (this.fate === 'cut short') return;
 
     if (origin.process) origin.process.fault = faults[0] ?? origin.process.fault;
-    // The task that waits for a watcher keeps the parent's closing block from coming.
-    const isUnannounced = closing?.stays && run.parent;
-    if (isUnannounced) {
+    // A watcher may keep the parent's closing block from ever coming.
+    if (closing?.stays && !origin.isWholeBuild) {
       build.incidents.tellFailures();
       const text = `The build of "${this.project.name}" ${faults[0] ? 'failed' : 'succeeded'}, and its process goes on.`;
       build.say(run, text, faults[0] ? 'error' : 'info');
