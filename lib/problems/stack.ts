@@ -5,7 +5,7 @@ import { isFile } from './places';
 
 const FRAME = /^\s+at /;
 const GULP_PACKAGES =
-  /node_modules[\\/](?:gulp\d?|gulp-cli|liftoff|undertaker|bach|now-and-later|async-done|async-settle|once|end-of-stream|stream-exhaust|glob-watcher|glob-stream|vinyl-fs|streamx|teex|to-through|lead|readable-stream|through2)[\\/]/;
+  /node_modules[\\/](?:gulp\d?|gulp-cli|liftoff|flagged-respawn|undertaker|bach|now-and-later|async-done|async-settle|once|end-of-stream|stream-exhaust|glob-watcher|glob-stream|vinyl-fs|streamx|teex|to-through|lead|readable-stream|through2)[\\/]/;
 const NODE_FRAME = /[ (](?:node:|<anonymous>\)?$|native\)$|index \d+\)$)/;
 
 const foreignPaths = new Set([GULP_PACKAGES]);

@@ -167,6 +167,11 @@ describe('outcomes', () => {
     expect(stdout).toContain('Grunt exits with status 0, although these tasks did not complete: default');
   });
 
+  test('an unknown task is told without the frames of the launcher', async () => {
+    const { stderr } = await gruntProject('').grunt(['nope']);
+    expect(stderr).toMatch(/BUILD FAILED\nError: Task "nope" not found\.\n\nTotal time/);
+  });
+
   test('a Gruntfile that throws shows its error, and fails as Grunt does', async () => {
     const { status, stderr } = await gruntProject(`throw new Error('boom');`).grunt();
     expect(status).toBe(3);
