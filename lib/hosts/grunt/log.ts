@@ -12,7 +12,7 @@ import { stripEscapes } from '../../events/text';
 import type { Grunt, Log } from './grunt';
 
 const PRIORITIES: Record<string, Priority> = { error: 'error', fail: 'error', warn: 'warn', debug: 'debug' };
-const HEADER = /^Running ".*"(?: \(.*\))? task$/s;
+const HEADER = /^Running ".*[")] task$/s;
 const VERDICT = /^(?:Warning: |Fatal error: |(?:Aborted due to warnings\.|Done\.|Done, but with warnings\.|)\n$)/;
 
 /** Gives Grunt's logging its priorities, and keeps Grunt's own chatter out of the log. */
