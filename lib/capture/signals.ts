@@ -9,6 +9,7 @@ import { canSeeQueue, queuedSignals } from './signal-queue';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export type Signal = (typeof SIGNALS)[number];
+const STATUS_CONTROL_C_EXIT = 0xc000013a | 0;
 
 export interface SignalWatcher {
   /** Whether dying at once would lose something. */
@@ -140,11 +141,20 @@ export function isUnguarded(): boolean {
   return isBlocked;
 }
 
+/** Windows has no signals to raise again: `kill` gives status 1 there, and throws for the SIGHUP of a closed console. */
+function dieOf(signal: Signal): void {
+  if (process.platform !== 'win32') return void process.kill(process.pid, signal);
+  const told = watcher;
+  watcher = undefined;
+  told?.dying(signal);
+  (process as unknown as { reallyExit(status: number): void }).reallyExit(STATUS_CONTROL_C_EXIT);
+}
+
 function onSignal(signal: NodeJS.Signals | undefined): void {
   // `process.emit('SIGINT')` calls handlers without an argument, and kills nothing.
   if (!isSignal(signal)) return;
   unmocked(() => {
-    if (!hasOtherHandlers(signal)) return void process.kill(process.pid, signal);
+    if (!hasOtherHandlers(signal)) return dieOf(signal);
     watcher?.handled(signal);
     // Handlers such as signal-exit's act only if they are alone, so ours stands aside while they run.
     process.off(signal, onSignal);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { mailServer } from '../support/mail';
+import { collector } from '../support/otlp';
 import { occurrences } from '../support/project';
 import { parseXml } from '../support/xml';
 import { gruntOnWindows, gulpOnWindows, leftovers } from './wine';
@@ -166,4 +167,36 @@ test.each(['pipes', 'files'])("with %s for output, a child's build is a sub-buil
   const { all } = await app.run([], { output });
   expect(all).toContain('\n    [inner] hello\n');
   expect(all.match(/BUILD .*\n.*\n.*/g)).toEqual(['BUILD FAILED\nTask "app.inner" failed:\nno luck']);
+});
+
+test('a failed build sends its trace', async () => {
+  const traces = await collector();
+  const { status, all } = await gulpOnWindows(JOB).run(['--listener', 'otel'], traces.env({ BREAK: 'yes' }));
+  expect(status, all).toBe(1);
+  expect(traces.outline().map((line) => line.trim())).toEqual(
+    expect.arrayContaining(['task now: success', 'task last: failure']),
+  );
+});
+
+test('a child keeps the console, and the report says that its output is missing', async () => {
+  const app = gulpOnWindows(
+    `exports.ask = () => cp.spawn(process.execPath, ['-p', '"console: " + process.stdout.isTTY'], { stdio: 'inherit' });`,
+  );
+  expect((await app.inConsole(['ask', '--listener', 'xml']).done).all).toContain('console: true');
+  expect(linesByTask(app.read('log.xml'))).toEqual({ ask: [expect.stringContaining('is missing here')] });
+});
+
+test("Ctrl-C starts no further task, is in the report, and gives Windows' status for it", async () => {
+  const app = gulpOnWindows(`exports.default = series(
+    async function compile() { await pause(10); console.log('working'); while (!fs.existsSync('pressed')); for (const end = Date.now() + 2000; Date.now() < end; ); },
+    async function deploy() { fs.writeFileSync('deployed', ''); });`);
+  const running = app.inConsole(['--listener', 'xml']);
+  await running.printed('working');
+  running.type('\x03');
+  app.write('pressed', '');
+  const { status, all } = await running.done;
+  // Unix sees the last byte of STATUS_CONTROL_C_EXIT.
+  expect([status, app.exists('deployed')], all).toEqual([0xc000013a & 0xff, false]);
+  expect(all.match(/^BUILD .*/gm)).toEqual(['BUILD FAILED']);
+  expect(app.read('log.xml')).toContain('interrupted by SIGINT');
 });
