@@ -200,3 +200,18 @@ test("Ctrl-C starts no further task, is in the report, and gives Windows' status
   expect(all.match(/^BUILD .*/gm)).toEqual(['BUILD FAILED']);
   expect(app.read('log.xml')).toContain('interrupted by SIGINT');
 });
+
+test("a synchronous child's build behind cmd is a sub-build in its parent's report", async () => {
+  const ui = `require('gulp-ant-loggers'); exports.work = async () => { console.log('inside'); throw 'ui is broken'; };`;
+  const app = gulpOnWindows(
+    `exports.all = async () => execSync('"' + process.execPath + '" "' + process.argv[1] + '" --cwd ui work', { stdio: 'inherit' });`,
+    {
+      files: { 'ui/gulpfile.js': ui, 'ui/package.json': '{ "name": "ui" }' },
+    },
+  );
+  const { status, all } = await app.run(['all', '--listener', 'junit']);
+  expect([status, all.match(/^BUILD .*/gm)], all).toEqual([1, ['BUILD FAILED']]);
+  expect(all).toMatch(/\n +\[work\] inside\n[^]*Task "ui.work" failed:\nui is broken\n/);
+  expect(app.read('junit.xml')).toMatch(/name="ui.work"[^]*<failure[^]*inside/);
+  expect(leftovers()).toEqual([]);
+});
