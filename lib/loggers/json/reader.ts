@@ -6,6 +6,9 @@ import { fileLines } from './file-lines';
 import { type EventRecord, FORMAT, type Header, VERSION } from './format';
 import { expect, StoredBuild } from './stored-build';
 
+/** A sub-build's start and finish are stored as messages too, with further fields. */
+const PLAIN_MESSAGE = /^\{"event":"messageLogged",(?!.*"(?:enters|exits)":)/s;
+
 function checkHeader({ format, version }: Partial<Header>): void {
   expect(
     format === FORMAT && Number.isInteger(version) && Number(version) >= 1,
@@ -28,7 +31,7 @@ export function readLog(
   let build: StoredBuild | undefined;
   let [hasHeader, hasBuild] = [false, false];
   for (const line of fileLines(fd)) {
-    if ((skipsMessages && line.text.startsWith('{"event":"messageLogged",')) || line.text.trim() === '') continue;
+    if ((skipsMessages && PLAIN_MESSAGE.test(line.text)) || line.text.trim() === '') continue;
     try {
       let record: EventRecord & Partial<Header>;
       try {
