@@ -10,20 +10,25 @@ const ROOTS = ['hosts/runtime', 'hosts/gulp/locate', 'loggers/default'];
 const IMPORT = /^const \w+ = (?:\w+\()?require\("(\.[^"]*)"\)/gm;
 const ANY_REQUIRE = /\brequire\((["'])(\.[^"']*)\1\)/g;
 
+const COMPUTED_REQUIRE = /\brequire\(`(\.[^`]*)`\)/g;
+
 const LOADER = `
-const { join, sep } = require('node:path');
+const folderOf = (path) => require('node:path').join(__dirname, path);
 const loaded = new Map();
+
 function load(id) {
   if (loaded.has(id)) return loaded.get(id);
   const exports = {};
-  const folder = id.slice(0, id.lastIndexOf('/') + 1);
-  const requireThere = (name) => require(name[0] === '.' ? join(__dirname, folder, name) : name);
-  requireThere.cache = require.cache;
-  requireThere.resolve = (name, options) => require.resolve(name[0] === '.' ? join(__dirname, folder, name) : name, options);
   loaded.set(id, exports);
-  modules[id](exports, requireThere, __dirname + sep + folder.slice(0, -1).replaceAll('/', sep));
+  modules[id](exports);
   return exports;
 }
+
+function loadLate(id) {
+  if (!loaded.has(id)) loaded.set(id, require('./' + id + '.js'));
+  return loaded.get(id);
+}
+
 module.exports = load;
 `;
 
@@ -49,12 +54,17 @@ export function joinModules(dist: string): void {
 
   ROOTS.forEach(add);
   const entries = [...sources].map(([id, source]) => {
-    const linked = source.replace(ANY_REQUIRE, (call, _quote, name: string) =>
-      sources.has(idOf(id, name)) ? `load("${idOf(id, name)}")` : call,
-    );
+    const linked = source
+      .replace(ANY_REQUIRE, (_call, _quote, name: string) => {
+        const other = idOf(id, name);
+        return `${sources.has(other) ? 'load' : 'loadLate'}("${other}")`;
+      })
+      .replace(COMPUTED_REQUIRE, (_call, name: string) => `require(\`./${posix.join(posix.dirname(id), name)}\`)`)
+      .replaceAll('__dirname', `folderOf("${posix.dirname(id)}")`);
+    if (/require\.resolve\(["'`]\./.test(linked)) throw new Error(`${id} would resolve a path from the wrong folder.`);
     const { code } = transformSync(linked, { minifyWhitespace: true, lineLimit: 120, legalComments: 'none' });
     // V8 compiles a function in brackets at once, and so reads it only once.
-    return `"${id}": (function (exports, require, __dirname) {\n${inAscii(code)}}),`;
+    return `"${id}": (function (exports) {\n${inAscii(code)}}),`;
   });
   writeFileSync(fileOf(JOINED), `"use strict";\nconst modules = {\n${entries.join('\n')}\n};\n${LOADER}`);
   for (const id of sources.keys())

@@ -17,7 +17,7 @@ export interface Invitation {
 
 export const TOKEN = Math.random().toString(36).slice(2, 12);
 
-const version = (): string => (require(join(OWN_CODE, '..', 'package.json')) as { version: string }).version;
+const { version } = require(join(OWN_CODE, '..', 'package.json')) as { version: string };
 
 /** A daemon keeps the variable, and the system gives a closed channel's number to the next file or terminal. */
 function identityOf(fd: number): string {
@@ -30,7 +30,7 @@ function identityOf(fd: number): string {
 /** Adds the variable to the environment that Node has put together for a child. */
 export function invite(envPairs: string[], writeEnds: readonly number[], terms: unknown): void {
   const channels = writeEnds.map(identityOf);
-  const invitation: Invitation = { version: version(), pid: process.pid, token: TOKEN, channels, terms };
+  const invitation: Invitation = { version, pid: process.pid, token: TOKEN, channels, terms };
   const index = envPairs.findIndex((pair) => pair.startsWith(`${PARENT_VARIABLE}=`));
   envPairs[index === -1 ? envPairs.length : index] = `${PARENT_VARIABLE}=${JSON.stringify(invitation)}`;
 }
@@ -40,7 +40,7 @@ export function readInvitation(text: string): Invitation | undefined {
   try {
     const invitation = JSON.parse(text) as Invitation;
     const isMeant = [1, 2].every((fd) => invitation.channels.includes(identityOf(fd)));
-    return isMeant && invitation.version === version() ? invitation : undefined;
+    return isMeant && invitation.version === version ? invitation : undefined;
   } catch {
     return undefined;
   }
