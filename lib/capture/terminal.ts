@@ -175,9 +175,18 @@ export const terminal = { stdout: new RealStream('stdout', 1), stderr: new RealS
 terminal.stdout.batched.twin = terminal.stderr.batched;
 terminal.stderr.batched.twin = terminal.stdout.batched;
 
+function yellow(text: string): string {
+  try {
+    const { createColors, isColorSupported } = require('picocolors') as typeof import('picocolors');
+    return createColors(isColorSupported).yellow(text);
+  } catch {
+    // A task may have pruned node_modules.
+    return text;
+  }
+}
+
 /** Reports a problem of this package's own. */
 export function warn(text: string): void {
-  const { createColors, isColorSupported } = require('picocolors') as typeof import('picocolors');
-  const { yellow } = createColors(isColorSupported && terminal.stderr.isTerminal);
-  terminal.stderr.write(`${yellow('gulp-ant-loggers:')} ${text}\n`);
+  const name = 'gulp-ant-loggers:';
+  terminal.stderr.write(`${terminal.stderr.isTerminal ? yellow(name) : name} ${text}\n`);
 }
