@@ -23,7 +23,7 @@ const LOG4J = ['rootLogger=INFO,c', 'appender.c=ConsoleAppender', 'appender.c.la
 // These write DefaultLogger's text.
 const LOGGERS = BUILT_INS.filter(({ name }) => !['mail', 'ci', 'summary', 'otel'].includes(name));
 
-test.each(LOGGERS)("$className's log is known, whole or cut short", async ({ name, writes }) => {
+test.each(LOGGERS)("$className's log is known, whole or cut short", async ({ name }) => {
   const app = project(GULPFILE, { files: { 'log4j.properties': LOG4J } });
   for (const FAIL of ['', '1']) {
     await app.gulp(['--logger', name, '--log-file', 'out.txt'], { env: { FAIL } });
@@ -31,8 +31,9 @@ test.each(LOGGERS)("$className's log is known, whole or cut short", async ({ nam
     expect(log).toContain('two');
     expect(judge(log), log).toBe(true);
     const cut = log.slice(0, log.indexOf('\n', log.indexOf('two')) + 1);
-    // gulp labels no lines, so that log would have a task's bare text at both ends.
-    if (writes !== 'document' && !(name === 'gulp' && FAIL)) expect(judge(cut), cut).toBe(true);
+    // A report is never cut short. gulp and GitHub's folds label no lines, so those logs have bare text at both ends.
+    const isReport = ['xml', 'junit', 'html'].includes(name);
+    if (!isReport && !(['gulp', 'github'].includes(name) && FAIL)) expect(judge(cut), cut).toBe(true);
   }
 });
 
