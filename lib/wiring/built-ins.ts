@@ -54,6 +54,12 @@ function detectService(): string | undefined {
   return Object.entries(services).find(([, isHere]) => isHere)?.[0];
 }
 
+/** GitHub and Azure hide a line that declares a secret. Any other service would show it. */
+export function isOnServiceWithoutMasks(): boolean {
+  const { name } = require('ci-info') as typeof import('ci-info');
+  return name !== null && !['github', 'azure'].includes(detectService() ?? '');
+}
+
 /** By its short name, its class name, or Ant's full class name, in any letter case. */
 export function findBuiltIn(given: string): BuiltIn | undefined {
   const wanted = given

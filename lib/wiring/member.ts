@@ -4,6 +4,7 @@ import type { LoggerContext } from '../loggers/context';
 import type { Folding, Grouper } from '../loggers/grouper';
 import type { Eager } from '../loggers/needs';
 import type { Settings } from '../options/settings';
+import { isOnServiceWithoutMasks } from './built-ins';
 import type { Chosen } from './chosen';
 import {
   commandsAlsoToConsole,
@@ -60,7 +61,12 @@ export class Member {
     const deliver = this.deliver();
     if (this.isText) {
       const commands = (outlets.logFile || needs.sends ? commandsAlsoToConsole : commandsToConsole)(deliver, context);
-      return upToLevel(masksFirst(passesOutput ? commands : this.group(commands), context), settings.level, 'passed');
+      const forSecrets = needs.masks && isOnServiceWithoutMasks() ? outlets.forMessages(context, true) : context;
+      return upToLevel(
+        masksFirst(passesOutput ? commands : this.group(commands), forSecrets),
+        settings.level,
+        'passed',
+      );
     }
     if (!builtIn) return upToLevel(this.group(deliver), settings.level);
     const filtered = needs.takesAllLevels ? deliver : upToLevel(deliver, settings.level);

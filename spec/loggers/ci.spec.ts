@@ -139,6 +139,13 @@ test('elsewhere, Jenkins included, ci is the grouped DefaultLogger', async () =>
   expect(stdout).toMatch(/js\n\ndefault:\n +\[other\] other\n +\[fine\] fine 1\n +\[broken\] about to fail\n$/);
 });
 
+test('a line that declares a secret shows it only to a service that will hide it', async () => {
+  const app = project(`exports.default = async () => console.log('::add-mask::hunter2hunter2');`);
+  const run = async (variables) => (await app.gulp(['--logger', 'ci'], env(variables))).stdout;
+  expect(await run({ JENKINS_URL: 'https://example.com', BUILD_ID: '1' })).toContain('::add-mask::***\n');
+  expect(await run({ GITHUB_ACTIONS: 'true' })).toContain('::add-mask::hunter2hunter2\n');
+});
+
 test("each service's reader gets any text back, and finds no delimiter in it", () => {
   const decode = (text: string, codes: RegExp, percent: string) =>
     text.replace(codes, decodeURIComponent).replaceAll(percent, '%');

@@ -43,7 +43,7 @@ test('--logger ci masks the console on Jenkins', async () => {
   const { stdout } = await project(SPLIT).gulp(['t', '--logger', 'ci'], {
     env: { ...env, JENKINS_URL: 'x', BUILD_ID: '1' },
   });
-  expect(stdout).toMatch(/\[t\] using \*\*\*\n::add-mask::declared-value\n.*\[t\] \*\*\*\n/);
+  expect(stdout).toMatch(/\[t\] using \*\*\*\n::add-mask::\*\*\*\n.*\[t\] \*\*\*\n/);
 });
 
 test('a mask inside ::stop-commands:: stays there, and one after it goes first', async () => {
