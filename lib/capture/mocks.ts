@@ -46,7 +46,8 @@ export function isOwnCode(): boolean {
 
 /** Runs our own code with every mock taken away, and puts them back. */
 export function unmocked<T>(action: () => T): T {
-  const mocked = depth > 0 ? [] : slots.filter(({ holder, key, real }) => holder[key] !== real);
+  if (depth > 0) return action();
+  const mocked = slots.filter(({ holder, key, real }) => holder[key] !== real);
   const mocks = mocked.map(({ holder, key }) => holder[key]);
   for (const { holder, key, real } of mocked) Reflect.set(holder, key, real);
   depth++;

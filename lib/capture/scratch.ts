@@ -1,7 +1,7 @@
 // Temporary files that lose their names at once, so that nothing can stay behind.
 import { closeSync, mkdtempSync, openSync, readdirSync, rmdirSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 
 export interface Ends {
   readonly readEnd: number;
@@ -9,8 +9,8 @@ export interface Ends {
 }
 
 /** One file, opened to read and to write, each with a position of its own. No folder: Windows could not remove it. */
-export function openScratchFile(): Ends {
-  const path = join(tmpdir(), `gulp-ant-${process.pid}-${Math.random().toString(36).slice(2)}`);
+export function openScratchFile(folder = tmpdir()): Ends {
+  const path = `${folder}${sep}gulp-ant-${process.pid}-${Math.random().toString(36).slice(2)}`;
   // Some programs on Windows fail on a handle that may only append.
   const writeEnd = openSync(path, process.platform === 'win32' ? 'wx' : 'ax', 0o600);
   try {

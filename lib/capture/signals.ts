@@ -35,8 +35,9 @@ let isHandingOut = false;
 let waiting: (() => void)[] = [];
 
 const isSignal = (name: unknown): name is Signal => SIGNALS.includes(name as Signal);
-const isListening = (signal: Signal): boolean => process.listeners(signal).includes(onSignal);
-const hasOtherHandlers = (signal: Signal): boolean => process.listeners(signal).some((other) => other !== onSignal);
+const isListening = (signal: Signal): boolean => process.listenerCount(signal, onSignal) > 0;
+const hasOtherHandlers = (signal: Signal): boolean =>
+  process.listenerCount(signal) > process.listenerCount(signal, onSignal);
 /** The signals that plain gulp would die of at once, and that wait because of us. */
 const heldUp = (): Signal[] => SIGNALS.filter((signal) => isListening(signal) && !hasOtherHandlers(signal));
 

@@ -13,13 +13,13 @@ const ALWAYS_WHOLE = 170;
 
 /** Node leaves a full pipe's writes to the event loop, which `process.exit` never returns to. This waits instead. */
 export function writeAll(fd: number, data: string | Buffer): void {
-  for (;;) {
+  for (let pause = 0.05; ;) {
     let written = 0;
     try {
       written = writeSync(fd, data as string);
     } catch (error) {
       if (codeOf(error) !== 'EAGAIN') throw error;
-      sleep(1);
+      sleep((pause = Math.min(pause * 2, 1)));
     }
     if ((written === data.length && written <= ALWAYS_WHOLE) || written === Buffer.byteLength(data)) return;
     data = (typeof data === 'string' ? Buffer.from(data) : data).subarray(written);

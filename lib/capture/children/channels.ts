@@ -1,6 +1,7 @@
 // What a child gets in place of one of our streams: a descriptor of the kind that it would have had.
 import { spawnSync } from 'node:child_process';
 import { closeSync, constants, existsSync, fstatSync, openSync, readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isatty } from 'node:tty';
 import { type Ends, inScratchFolder, openScratchFile } from '../scratch';
@@ -91,7 +92,9 @@ function restock(stream: StreamName): void {
   const streams = wanted.flatMap((each) => Array<StreamName>(count).fill(each));
   if (kind === 'terminal') add(kind, stream, (require('./pty') as typeof import('./pty')).openPty(stream, openMasters));
   else if (kind === 'pipe') addPipes(streams);
-  if (!spareFor(stream)) for (const each of streams) add('file', each, openScratchFile());
+  if (spareFor(stream)) return;
+  const folder = tmpdir();
+  for (const each of streams) add('file', each, openScratchFile(folder));
 }
 
 /** Throws, with the cause, if there is none to be had. The caller closes the write end once the child has it. */

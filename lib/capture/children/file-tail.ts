@@ -1,11 +1,12 @@
 import { fstatSync, readSync } from 'node:fs';
 
 const REMEMBERED = 32;
+const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Reads a file as it grows. A script's `> /dev/stderr` empties the file, and reading then starts over. */
 export class FileTail {
   private position = 0;
-  private last = Buffer.alloc(0);
+  private last = EMPTY;
   /** The descriptor's own position, at which a relay would go on. It cannot be moved back. */
   private offset = 0;
 
@@ -20,7 +21,7 @@ export class FileTail {
     const { fd, last } = this;
     const seen = readSync(fd, buffer, 0, last.length + 1, this.position - last.length);
     if (seen < last.length || !last.equals(buffer.subarray(0, last.length))) {
-      [this.position, this.last] = [0, Buffer.alloc(0)];
+      [this.position, this.last] = [0, EMPTY];
     } else if (seen === last.length) {
       return 0;
     }

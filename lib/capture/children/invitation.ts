@@ -17,6 +17,7 @@ export interface Invitation {
 
 export const TOKEN = Math.random().toString(36).slice(2, 12);
 
+const PREFIX = `${PARENT_VARIABLE}=`;
 const { version } = require(join(OWN_CODE, '..', 'package.json')) as { version: string };
 
 /** A daemon keeps the variable, and the system gives a closed channel's number to the next file or terminal. */
@@ -31,8 +32,8 @@ function identityOf(fd: number): string {
 export function invite(envPairs: string[], writeEnds: readonly number[], terms: unknown): void {
   const channels = writeEnds.map(identityOf);
   const invitation: Invitation = { version, pid: process.pid, token: TOKEN, channels, terms };
-  const index = envPairs.findIndex((pair) => pair.startsWith(`${PARENT_VARIABLE}=`));
-  envPairs[index === -1 ? envPairs.length : index] = `${PARENT_VARIABLE}=${JSON.stringify(invitation)}`;
+  const index = envPairs.findIndex((pair) => pair.startsWith(PREFIX));
+  envPairs[index === -1 ? envPairs.length : index] = PREFIX + JSON.stringify(invitation);
 }
 
 /** Nothing unless it is from this release, and both of this process's streams are channels of the one who wrote it. */

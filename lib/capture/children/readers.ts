@@ -12,6 +12,8 @@ import { later } from '../timers';
 const READ_SIZE = 64 * 1024;
 // As much as the largest pipe holds. Beyond that a writer is still at work, and draining might never end.
 const MOST_WAITING = 1024 * 1024;
+// Many commands end within this time, and are read then. That saves them the cost of a socket.
+const SHORT_LIFE_MS = 8;
 const POLL_MS = 30;
 const SWEEP_MS = 1000;
 const MOST_ORPHANED = 32;
@@ -38,6 +40,7 @@ function withoutReturns(data: Buffer): Buffer {
 export class ChannelReader {
   private readonly tail?: FileTail;
   private socket?: Socket;
+  private cancelListening?: () => void;
 
   constructor(
     readonly channel: Channel,
@@ -58,27 +61,16 @@ export class ChannelReader {
   follow(): void {
     if (!this.isOpen) return;
     if (this.tail) return void (isPolling || pollFiles());
-    const { kind, readEnd: fd } = this.channel;
-    const onread = { buffer, callback: (length: number) => unmocked(() => this.deliver(length)) };
-    const [{ Socket }, { ReadStream }] = [
-      require('node:net') as typeof import('node:net'),
-      require('node:tty') as typeof import('node:tty'),
-    ];
-    const options = { readable: true, writable: false, onread };
-    this.socket = kind === 'terminal' ? new ReadStream(fd, options) : new Socket({ fd, ...options });
-    // A pseudo-terminal may tell of its end while it still holds text.
-    const ended = (): void => unmocked(() => this.close());
-    this.socket
-      .prependListener('end', () => unmocked(() => this.drain()))
-      .on('end', ended)
-      .on('error', ended);
-    this.socket.resume().unref();
+    this.cancelListening = later(SHORT_LIFE_MS, () => this.listen());
   }
 
   /** Reads up to `most` bytes of what is there now, without the event loop. Returns whether there was any. */
-  drain(most = this.tail && this.isOpen ? this.tail.size : MOST_WAITING): boolean {
+  drain(most?: number): boolean {
     let total = 0;
-    for (let length; total <= most && this.isOpen && (length = this.read()) > 0; total += length) this.deliver(length);
+    for (let length; total <= (most ?? 0) && this.isOpen && (length = this.read()) > 0; total += length) {
+      most ??= this.tail?.size ?? MOST_WAITING;
+      this.deliver(length);
+    }
     return total > 0;
   }
 
@@ -97,6 +89,7 @@ export class ChannelReader {
   close(): void {
     if (!readers.delete(this)) return;
     orphaned.delete(this);
+    this.cancelListening?.();
     keyboard?.reclaimKeyboard(this.channel);
     if (this.socket) this.socket.destroy();
     else closeSync(this.channel.readEnd);
@@ -104,6 +97,24 @@ export class ChannelReader {
     releaseRelay(this.channel);
     this.events.closed();
     reviewSignals();
+  }
+
+  private listen(): void {
+    const { kind, readEnd: fd } = this.channel;
+    const onread = { buffer, callback: (length: number) => unmocked(() => this.deliver(length)) };
+    const [{ Socket }, { ReadStream }] = [
+      require('node:net') as typeof import('node:net'),
+      require('node:tty') as typeof import('node:tty'),
+    ];
+    const options = { readable: true, writable: false, onread };
+    this.socket = kind === 'terminal' ? new ReadStream(fd, options) : new Socket({ fd, ...options });
+    // A pseudo-terminal may tell of its end while it still holds text.
+    const ended = (): void => unmocked(() => this.close());
+    this.socket
+      .prependListener('end', () => unmocked(() => this.drain()))
+      .on('end', ended)
+      .on('error', ended);
+    this.socket.resume().unref();
   }
 
   private read(): number {

@@ -5,8 +5,7 @@ const [BUSY, FREE] = [0, 1];
 const START_PATIENCE_MS = 10_000;
 
 /** What Node's native `spawn` reads. The rest of the user's options may hold things that cannot be copied. */
-const FIELDS =
-  'file args cwd envPairs uid gid detached windowsHide windowsVerbatimArguments timeout maxBuffer killSignal stdio';
+const FIELDS = 'file args cwd uid gid detached windowsHide windowsVerbatimArguments timeout maxBuffer killSignal stdio';
 
 const PROGRAM = `
 const { port, state } = require('node:worker_threads').workerData;
@@ -14,6 +13,7 @@ const binding = process.binding('spawn_sync');
 const done = () => (Atomics.store(state, 0, ${FREE}), Atomics.notify(state, 0));
 port.on('message', (options) => {
   try {
+    options.envPairs = options.variables ? options.variables.split('\\0') : [];
     port.postMessage({ result: binding.spawn(options) });
   } catch (thrown) {
     port.postMessage({ thrown });
@@ -42,7 +42,9 @@ export class SyncThread {
 
   start(options: Readonly<Record<string, unknown>>): void {
     Atomics.store(this.state, 0, BUSY);
-    this.port.postMessage(Object.fromEntries(FIELDS.split(' ').map((field) => [field, options[field]])));
+    const copy = Object.fromEntries(FIELDS.split(' ').map((field) => [field, options[field]]));
+    // One string is copied much faster than a hundred.
+    this.port.postMessage({ ...copy, variables: (options.envPairs as string[]).join('\0') });
   }
 
   /** Returns whether the child has ended. */

@@ -11,6 +11,8 @@ import { type Launching, Tap } from './tap';
 
 type Options = Launching & { stdio: unknown[] };
 
+// Most commands have ended by then, and are read only once.
+const FIRST_PAUSE_MS = 8;
 const SHORTEST_PAUSE_MS = 0.5;
 const LONGEST_PAUSE_MS = 16;
 const TURN_SIZE = 64 * 1024;
@@ -43,7 +45,7 @@ function runAndRead(options: Options, tap: Tap, sink: Sink): unknown {
     return fd === undefined ? entry : { type: 'fd', fd };
   });
   waiter.start({ ...options, stdio });
-  for (let pause = SHORTEST_PAUSE_MS * 4; !waiter.wait(pause);) {
+  for (let pause = FIRST_PAUSE_MS; !waiter.wait(pause);) {
     obeySignals();
     const hasRead = openReaders()
       .map((reader) => reader.drain(TURN_SIZE))
@@ -82,7 +84,6 @@ export function captureSyncChildren(sink: Sink): Undo {
     (original) =>
       function (options: Options) {
         if (isOwnCode()) return original.call(this, options);
-        obeySignals();
         const tap = unmocked(() => new Tap(options, options.stdio, sink, getThread));
         if (!hasRunningChildren() || !unmocked(hasThread)) return whileBlocked(() => original.call(this, options));
         return whileWaiting(() => unmocked(() => runCaptured(options, tap, sink)));
