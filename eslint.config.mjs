@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noCycle } from './scripts/no-cycle.mjs';
 
 /** The folders of lib/. Each may import only from those before it, so that data flows one way. */
 const rooms = ['events', 'problems', 'capture', 'loggers', 'options', 'wiring', 'core', 'hosts', 'cli'];
@@ -31,7 +32,11 @@ export default defineConfig(
   },
   {
     files: ['lib/**'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    plugins: { rooms: { rules: { 'no-cycle': noCycle } } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'rooms/no-cycle': 'error',
+    },
   },
   Object.entries(forbidden).map(([folder, others]) => ({
     files: [`lib/${folder}/**`],

@@ -1,5 +1,4 @@
 import type { Priority } from '../events/priority';
-import type { Printable } from './children/frames';
 
 /** Tells a child that its output comes to a build, of which it may be a sub-build. */
 export const PARENT_VARIABLE = 'GULP_ANT_PARENT';
@@ -15,6 +14,18 @@ export interface Chunk {
   readonly decoration?: boolean;
   /** It comes from a method of `console`, and so is meant as a line of the log rather than as part of a picture. */
   readonly isStatement?: boolean;
+}
+
+/** The fields of a sub-build's record that hold something to be printed. */
+export interface Printable {
+  readonly stream?: StreamName;
+  readonly text?: string;
+  /** Base64 */
+  readonly bytes?: string;
+  readonly priority?: Priority;
+  readonly message?: string;
+  readonly enters?: unknown;
+  readonly exits?: unknown;
 }
 
 /** A child process whose output is inherited. */

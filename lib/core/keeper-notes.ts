@@ -1,7 +1,7 @@
 // What the keeper is told beside the events. Both sides are one release, and nothing of it is stored.
 import type { Priority } from '../events/priority';
 import { Properties, type Property } from '../events/properties';
-import type { Baseline } from '../loggers/summary/baseline';
+import type { Baseline } from '../loggers/summary/digest';
 import type { ProjectFacts } from '../options/project-properties';
 import type { Settings } from '../options/settings';
 import type { Lineup } from '../wiring/lineup';

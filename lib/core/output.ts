@@ -13,6 +13,7 @@ import type { Build } from './build';
 import type { Run } from './run';
 import { scope } from './scope';
 import type { Setup } from './setup';
+import type { Voice } from './sub-builds/uplink';
 
 /** What the output needs to know of its session. */
 interface Stage {
@@ -29,13 +30,6 @@ export class ChildSource {
     public owner: Run | undefined,
     readonly kind: WriterOptions['kind'] = child.isSynchronous ? 'synchronous child' : 'child',
   ) {}
-}
-
-/** A writer, as another process knows it. */
-export interface Voice {
-  readonly id: number;
-  readonly kind: WriterOptions['kind'];
-  owner(): Run | undefined;
 }
 
 /** Who wrote: a run, a child process, or code outside any task. */

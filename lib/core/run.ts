@@ -1,16 +1,15 @@
 import type { BuildEvent, Failure, Project, Target, Task } from '../events/events';
 import type { Entry, TaskProblems } from '../problems/task-problems';
 import type { Clues } from '../problems/thrown';
-import type { Build } from './build';
 
-/** What Undertaker is about to run. */
+/** What the host is about to run. */
 export interface Step {
   readonly name: string;
-  /** `gulp --tasks` lists it. */
+  /** The host lists it among its tasks. */
   readonly isRegistered: boolean;
   /** It is made by `series` or `parallel`, and does no work of its own. */
   readonly isComposite: boolean;
-  /** The function, without Undertaker's wrappers. */
+  /** The function, without the host's wrappers. */
   readonly body: object;
 }
 
@@ -64,7 +63,7 @@ export interface Result {
   readonly isLeftRunning?: boolean;
 }
 
-/** One run of one function of Undertaker's: a target, a task, both, or neither. */
+/** One run of one step of the host's: a target, a task, both, or neither. */
 export class Run {
   /** The target and the task that this run is. */
   readonly own: { target?: Target; task?: Task } = {};
@@ -91,7 +90,8 @@ export class Run {
   hasStartedWatcher = false;
 
   constructor(
-    readonly build: Build,
+    /** Only to tell whose run this is. */
+    readonly build: object,
     readonly step: Step,
     readonly parent: Run | undefined,
     /** A watcher started it, or one of its ancestors. */

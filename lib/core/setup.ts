@@ -48,6 +48,7 @@ export class Setup {
   private options: Options = {};
   private resolved?: Settings;
   private isOutdated = false;
+  private offer?: { readonly lineup: Lineup; readonly fileCount: number; readonly terms?: ParentTerms };
   private readonly host: Surroundings = {
     ...terminal,
     warn,
@@ -79,7 +80,17 @@ export class Setup {
   /** What the sub-builds have to know; nothing if there are to be none. */
   get terms(): ParentTerms | undefined {
     const lineup = this.logging?.lineup;
-    return lineup && within().allowsSubBuilds(lineup.settings) ? within().termsOf(lineup, this.masks) : undefined;
+    if (!lineup) return undefined;
+    const { settings, members, outlets } = lineup;
+    // Files are only ever added.
+    if (this.offer?.lineup !== lineup || this.offer.fileCount !== outlets.files.size) {
+      const chosen = members.map((member) => member.chosen);
+      const terms = within().allowsSubBuilds(settings)
+        ? within().termsOf(settings, chosen, outlets.files, this.masks)
+        : undefined;
+      this.offer = { lineup, fileCount: outlets.files.size, terms };
+    }
+    return this.offer.terms;
   }
 
   get isConsoleOnly(): boolean {

@@ -1,7 +1,7 @@
 import type { EventHandler, Output } from '../events/events';
 import type { Footer } from '../events/footer';
 import type { Secrets } from '../events/secrets';
-import type { Baseline } from '../loggers/summary/baseline';
+import type { Baseline } from '../loggers/summary/digest';
 
 /** What the loggers need from the process that they run in. */
 export interface Surroundings {

@@ -2,7 +2,6 @@
 import { canonical } from '../loggers/files/claim';
 import type { ParentTerms, Settings } from '../options/settings';
 import { chooseAll, type Chosen } from './chosen';
-import type { Lineup } from './lineup';
 
 function spellings(path: string): string[] {
   try {
@@ -21,10 +20,15 @@ export function allowsSubBuilds(settings: Settings): boolean {
   return !settings.silent && !chooseAll(settings)[0].needs.keepsHostOutput;
 }
 
-export function termsOf({ settings: { parent }, members, outlets }: Lineup, masks: boolean): ParentTerms {
-  const sent = members.flatMap(({ chosen: { builtIn, needs } }) => (builtIn && needs.sends ? builtIn.name : []));
+export function termsOf(
+  { parent }: Settings,
+  chosen: readonly Chosen[],
+  files: Iterable<string>,
+  masks: boolean,
+): ParentTerms {
+  const sent = chosen.flatMap(({ builtIn, needs }) => (builtIn && needs.sends ? builtIn.name : []));
   return {
-    files: [...new Set([...(parent?.files ?? []), ...[...outlets.files].flatMap(spellings)])],
+    files: [...new Set([...(parent?.files ?? []), ...[...files].flatMap(spellings)])],
     sent: [...(parent?.sent ?? []), ...sent],
     masks,
   };

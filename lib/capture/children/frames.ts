@@ -1,24 +1,11 @@
 // A sub-build's records travel in its standard output, as lines of JSON inside frames. They then keep their order with
 // all other output, and arrive from a synchronous child, through a file and through a pseudo-terminal alike.
-import type { Priority } from '../../events/priority';
-import type { StreamName } from '../sink';
+import type { Printable, StreamName } from '../sink';
 
 const [START, END] = ['\x1e', '\x1f'];
 const LINE_FEED = 10;
 // A pipe takes this much in one piece, so the frames of processes that share it do not mix.
 const LONGEST_FRAME = process.platform === 'linux' ? 4096 : 512;
-
-/** The fields of a record that hold something to be printed. */
-export interface Printable {
-  readonly stream?: StreamName;
-  readonly text?: string;
-  /** Base64 */
-  readonly bytes?: string;
-  readonly priority?: Priority;
-  readonly message?: string;
-  readonly enters?: unknown;
-  readonly exits?: unknown;
-}
 
 export function dataOf({ text, bytes }: Printable): string | Buffer {
   return text ?? Buffer.from(bytes ?? '', 'base64');

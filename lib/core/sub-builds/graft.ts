@@ -8,15 +8,13 @@ type Unit = Target | Task;
 export class Graft {
   /** By the child's ids. Each stands for a target or a task as the owner of output, and is no part of the tree of runs. */
   private readonly runs = new Map<number | undefined, Run>();
-  private readonly build: Build;
 
   /** `root` is the sub-build's own run. */
   constructor(
+    private readonly build: Build,
     private readonly root: Run,
     private readonly project: Project,
-  ) {
-    this.build = root.build;
-  }
+  ) {}
 
   runOf(id: number | undefined): Run {
     return this.runs.get(id) ?? this.root;

@@ -1,7 +1,7 @@
-import { plainOutputOf, type Printable } from '../../capture/children/frames';
+import { plainOutputOf } from '../../capture/children/frames';
 import { isAlive } from '../../capture/children/invitation';
 import { obeySignals } from '../../capture/signals';
-import { defaultPriority } from '../../capture/sink';
+import { defaultPriority, type Printable } from '../../capture/sink';
 import { later } from '../../capture/timers';
 import { secretOf } from '../keeper-notes';
 import type { ChildSource } from '../output';

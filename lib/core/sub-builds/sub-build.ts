@@ -44,7 +44,7 @@ export class SubBuild implements SubBuildHandle {
     );
     this.project = this.stored.project;
     this.run = build.startSubBuild(this, origin.starter, start.time);
-    this.graft = new Graft(this.run, this.project);
+    this.graft = new Graft(build, this.run, this.project);
   }
 
   get isOpen(): boolean {

@@ -2,15 +2,22 @@ import { framesOf } from '../../capture/children/frames';
 import { type Invitation, isAlive, readInvitation } from '../../capture/children/invitation';
 import type { Chunk } from '../../capture/sink';
 import { terminal } from '../../capture/terminal';
+import type { WriterOptions } from '../../capture/writer';
 import { BatchedOutput } from '../../events/batch';
 import { type BuildListener, type EventHandler, notify } from '../../events/events';
 import { unmaskedLogger } from '../../loggers/json/json-logger';
 import type { LoggerContext } from '../../loggers/context';
 import type { ParentTerms } from '../../options/settings';
 import { secretNote } from '../keeper-notes';
-import type { Voice } from '../output';
 import type { Fault, Run } from '../run';
 import type { SubBuildRecord } from './records';
+
+/** A writer, as another process knows it. */
+export interface Voice {
+  readonly id: number;
+  readonly kind: WriterOptions['kind'];
+  owner(): Run | undefined;
+}
 
 const idOf = (run: Run | undefined): number | undefined => (run?.task ?? run?.target)?.id;
 

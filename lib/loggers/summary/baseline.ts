@@ -4,17 +4,7 @@ import { notify } from '../../events/events';
 import { type LoggerContext, settingOr } from '../context';
 import { readLog } from '../json/reader';
 import { Stopwatch, type TimedBuild } from '../stopwatch';
-import { type Digest, digest } from './digest';
-
-/** A change in time counts if it reaches both. */
-export interface Noise {
-  readonly seconds: number;
-  readonly percent: number;
-}
-
-/** The earlier build that `SummaryLogger.baseline` names, or else why there is none. */
-export type Baseline =
-  { readonly file: string; readonly build: Digest; readonly noise: Noise } | { readonly excuse: string };
+import { type Baseline, digest, type Noise } from './digest';
 
 function lastBuildIn(path: string): TimedBuild {
   // Opening a named pipe would wait for ever.

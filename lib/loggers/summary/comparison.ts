@@ -2,8 +2,7 @@
 import type { LoggerContext } from '../context';
 import type { TimedBuild } from '../stopwatch';
 import { dateFormat, formatDuration } from '../time';
-import type { Noise } from './baseline';
-import { type Digest, digest, type TaskTime } from './digest';
+import { type Digest, digest, type Noise, type TaskTime } from './digest';
 
 const VERDICTS = ['newly fails', 'passes again', 'slower', 'faster', 'new', 'gone'] as const;
 export type Verdict = (typeof VERDICTS)[number];

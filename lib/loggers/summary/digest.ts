@@ -53,3 +53,13 @@ export function digest(build: TimedBuild, secrets: Secrets): Digest {
     })),
   };
 }
+
+/** A change in time counts if it reaches both. */
+export interface Noise {
+  readonly seconds: number;
+  readonly percent: number;
+}
+
+/** The earlier build that `SummaryLogger.baseline` names, or else why there is none. */
+export type Baseline =
+  { readonly file: string; readonly build: Digest; readonly noise: Noise } | { readonly excuse: string };
