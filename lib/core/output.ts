@@ -131,7 +131,7 @@ export class SessionOutput {
     // The host's printers decide on verbose and debug themselves.
     const isWanted = logging?.keepsHostOutput && (isShown(priority, logging.level) || isShown('info', logging.level));
     if (isWanted || (this.passesOn && !(build && logging?.keepsHostOutput) && text !== undefined)) {
-      scope.run('gulp', print, isSilent && !isWanted);
+      scope.run('host', print, isSilent && !isWanted);
     }
     if (text === undefined) return;
     const splitter = new LineSplitter((line) => this.line(run, line, priority));

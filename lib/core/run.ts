@@ -85,7 +85,7 @@ export class Run {
   readonly below: Fault[] = [];
   readonly startTime = Date.now();
   isClosed = false;
-  /** Its function has returned, and returned nothing that gulp could wait for. */
+  /** Its function has returned, and returned nothing that the host could wait for. */
   returnedNothing = false;
   hasStartedWatcher = false;
 
@@ -113,7 +113,7 @@ export class Run {
     };
   }
 
-  /** It has no way left to tell gulp that it is done. */
+  /** It has no way left to tell the host that it is done. */
   get cannotComplete(): boolean {
     if (!this.returnedNothing || this.step.isComposite) return false;
     const source = Function.prototype.toString.call(this.step.body);

@@ -5,7 +5,7 @@ import type { Run } from './run';
  * Whose code is running: a task's; a watcher's, which starts builds; a listener's, whose output must not come back to
  * it; or the host's own printing, under a logger that keeps it.
  */
-export type Scope = Run | 'watcher' | 'listener' | 'gulp' | undefined;
+export type Scope = Run | 'watcher' | 'listener' | 'host' | undefined;
 
 export const scope = new AsyncLocalStorage<Scope>();
 

@@ -28,7 +28,7 @@ export interface Launch {
   buildFile: string;
   readonly launchDir: string;
   readonly baseDir: string;
-  /** Present under gulp-cli, whose exit status is then the outcome. */
+  /** Present under the host's own command, whose exit status is then the outcome. */
   readonly commandLine?: (readsFlags: boolean) => CommandLine;
 }
 

@@ -84,7 +84,7 @@ export function createSink(sessions: Sessions): Sink {
     const run = currentRun(store);
     const output = sessions.of(run)?.output;
     if (!output || store === 'listener') passOn(chunk);
-    else if (store === 'gulp') output.passOn(chunk);
+    else if (store === 'host') output.passOn(chunk);
     else output.write(run, chunk);
   }
 
@@ -100,7 +100,7 @@ export function createSink(sessions: Sessions): Sink {
     writeLine(stream, priority, line) {
       const store = scope.getStore();
       const run = currentRun(store);
-      const session = store === 'listener' || store === 'gulp' ? undefined : sessions.of(run);
+      const session = store === 'listener' || store === 'host' ? undefined : sessions.of(run);
       try {
         // Looking for every mock would cost a tenth of a line. The console alone needs only a few functions.
         const isPlain = session?.logging?.isConsoleOnly && !mayBeMocked();
