@@ -1,20 +1,40 @@
 import { spawn } from '@lydell/node-pty';
 import { Terminal } from '@xterm/headless';
+import { readSync } from 'node:fs';
 import { constants } from 'node:os';
+import { StringDecoder } from 'node:string_decoder';
 import { onTestFinished } from 'vitest';
 
 export const [COLUMNS, ROWS] = [100, 30];
 
+/** node-pty closes its end soon after the exit, although the terminal may still hold text. */
+function readToTheEnd({ _socket: socket, fd }, show) {
+  const { destroy } = socket;
+  socket.destroy = (...args: unknown[]) => {
+    const buffer = Buffer.alloc(65_536);
+    try {
+      for (let length; !socket.destroyed && (length = readSync(fd, buffer)) > 0;) show(buffer.subarray(0, length));
+    } catch {
+      // That is how a pseudo-terminal tells that it is empty.
+    }
+    return destroy.apply(socket, args);
+  };
+}
+
 /** Runs a command on a pseudo-terminal, and renders it as a terminal would. */
 export function launchInTerminal(command: string, args: string[], options) {
   const display = new Terminal({ cols: COLUMNS, rows: ROWS, scrollback: 10_000, allowProposedApi: true });
-  const child = spawn(command, args, { ...options, name: 'xterm-256color', cols: COLUMNS, rows: ROWS });
+  const child = spawn(command, args, { ...options, name: 'xterm-256color', cols: COLUMNS, rows: ROWS, encoding: null });
+  const decoder = new StringDecoder();
   let bytes = '';
   let hasEnded = false;
-  child.onData((data) => {
-    bytes += data;
-    display.write(data);
-  });
+  function show(data) {
+    const text = decoder.write(data);
+    bytes += text;
+    display.write(text);
+  }
+  child.onData(show);
+  readToTheEnd(child, show);
   onTestFinished(() => void (hasEnded || child.kill('SIGKILL')));
 
   /** What the user sees, with what has scrolled away, and with wrapped lines whole. */
