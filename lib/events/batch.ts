@@ -1,16 +1,22 @@
 import type { Output } from './events';
 
 let depth = 0;
+let count = 0;
 const waiting = new Set<BatchedOutput>();
 
 /** Lets the lines that `action` logs share one write. They are all written before this returns. */
 export function batch(action: () => void): void {
-  depth++;
+  if (depth++ === 0) count++;
   try {
     action();
   } finally {
     if (--depth === 0) flushBatch();
   }
+}
+
+/** A number that is the same throughout a batch, and 0 outside any. */
+export function currentBatch(): number {
+  return depth === 0 ? 0 : count;
 }
 
 /** Writes what is waiting now, for a process that ends in the middle of a batch. */

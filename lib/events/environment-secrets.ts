@@ -12,6 +12,7 @@ const now = (): number => Number(realTime()) / 1e6;
 class Allowance {
   private static readonly SHARE = 1 / 50;
   private paidUntil = -Infinity;
+  private lastTook = 0;
 
   constructor(private readonly burst: number) {}
 
@@ -20,12 +21,17 @@ class Allowance {
     const start = now();
     if (start < this.paidUntil) return false;
     work();
-    // A pause of the whole process is not the work's cost, and should not use up all there is.
-    const cost = Math.min(now() - start, this.burst / 4);
+    // A pause of the whole process is not the work's cost, and should not use up all there is. It does not come twice.
+    const took = now() - start;
+    const cost = Math.min(took, Math.max(this.burst / 4, this.lastTook));
+    this.lastTook = took;
     this.paidUntil = Math.max(this.paidUntil, start - this.burst / Allowance.SHARE) + cost / Allowance.SHARE;
     return true;
   }
 }
+
+// So many variables are read in less time than a chunk's lines take to be looked at.
+const FEW_VARIABLES = 300;
 
 /** Finds the secrets in an environment that may change. */
 export class EnvironmentSecrets {
@@ -46,6 +52,18 @@ export class EnvironmentSecrets {
   /** Tells that the environment may have changed. */
   touch(): void {
     this.isTouched = true;
+  }
+
+  /** Nobody has used the environment since it was last read. */
+  get isUntouched(): boolean {
+    return !this.isTouched;
+  }
+
+  /** Returns whether all of it has been read. */
+  readIfSmall(): boolean {
+    if (this.seen.size > FEW_VARIABLES) return false;
+    this.readAll();
+    return true;
   }
 
   /** Tells that code is about to use the environment, perhaps to delete what the last use put there. */

@@ -1,3 +1,4 @@
+import { currentBatch } from './batch';
 import { declaredSecret } from './ci-commands';
 import { EnvironmentSecrets, type Variables } from './environment-secrets';
 import { Literals } from './literals';
@@ -9,6 +10,7 @@ const ESCAPED: Record<string, string> = { '0D': '\r', '0A': '\n', '3B': ';', '5D
 
 const MOST_SHAPES = 1000;
 const LONGEST_SHAPE = 1000;
+const LONG_BATCH = 40;
 
 /** A hash of the text without its counters and times. Digits that are enough for a secret count. */
 function shapeOf(text: string): number {
@@ -34,6 +36,7 @@ export class Secrets {
   private readonly listeners: ((secret: Secret) => void)[] = [];
   /** Of texts that held no secret. Another like them is no sign of a new one. */
   private readonly harmlessShapes = new Set<number>();
+  private batch = { id: 0, looks: 0, isRead: false };
 
   constructor(environment: Variables | EnvironmentSecrets) {
     this.environment =
@@ -77,11 +80,11 @@ export class Secrets {
 
   /** Takes up what is new in the environment. Given the text that is about to be logged, it misses less. */
   refresh(text = ''): void {
+    if (this.isReadForBatch()) return;
     const shape = text.length > LONGEST_SHAPE ? undefined : shapeOf(text);
     const isNew = text !== '' && (shape === undefined || !this.harmlessShapes.has(shape));
     this.environment.update(isNew ? text : undefined);
-    const { found } = this.environment;
-    while (this.takenFromEnvironment < found.length) this.add(found[this.takenFromEnvironment++] as Secret);
+    this.takeFound();
     if (!isNew || shape === undefined || this.hide(text) !== text) return;
     if (this.harmlessShapes.size === MOST_SHAPES) this.harmlessShapes.clear();
     this.harmlessShapes.add(shape);
@@ -95,6 +98,22 @@ export class Secrets {
   /** The text as a report holds it: masked, and without colour codes. */
   clean(text: string): string {
     return this.mask(stripEscapes(text));
+  }
+
+  /** No task runs while the lines of one write are logged, so one reading serves for them all. */
+  private isReadForBatch(): boolean {
+    const id = currentBatch();
+    if (id === 0) return false;
+    if (id !== this.batch.id) this.batch = { id, looks: 0, isRead: false };
+    const { batch, environment } = this;
+    if (!environment.isUntouched) [batch.looks, batch.isRead] = [0, false];
+    else if (++batch.looks === LONG_BATCH && (batch.isRead = environment.readIfSmall())) this.takeFound();
+    return batch.isRead;
+  }
+
+  private takeFound(): void {
+    const { found } = this.environment;
+    while (this.takenFromEnvironment < found.length) this.add(found[this.takenFromEnvironment++] as Secret);
   }
 
   private hide(text: string): string {

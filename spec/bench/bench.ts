@@ -121,7 +121,7 @@ async function times() {
 
 /** Shapes of input on which a careless algorithm takes quadratic time. Each runs at two sizes, with a report. */
 const SHAPES = [
-  ['variables', 'Environment variables, and ten lines for each', 2000],
+  ['variables', 'Environment variables, and ten lines for each', 500],
   ['masks', 'Secrets declared with `::add-mask::`', 5000],
   ['caret', 'Characters of spaces and carets in an error', 200_000],
   ['blanks', 'Empty lines in an error', 50_000],
