@@ -67,7 +67,9 @@ export class Logging {
   /** Runs `log`, which fires one line of a task's output. Returns what takes the line back, if that can be done. */
   output(line: string, standing: Standing, log: () => void): (() => void) | undefined {
     const { outlets } = this.lineup;
-    [this.standing, this.retract, outlets.shown] = [standing, undefined, standing === 'drawn' ? line : undefined];
+    this.standing = standing;
+    this.retract = undefined;
+    outlets.shown = standing === 'drawn' ? line : undefined;
     try {
       log();
       return this.retract;

@@ -11,7 +11,6 @@ import type {
 } from '../../events/events';
 import { messageOf } from '../../events/errors';
 import { Properties } from '../../events/properties';
-import { Secrets } from '../../events/secrets';
 import type { LoggerContext } from '../context';
 import { LiveFile } from '../files/live-file';
 import { replaceFile, reportDestination } from '../files/report-file';
@@ -26,14 +25,20 @@ export const needs: Needs = {
 };
 
 const HEADER = `${JSON.stringify({ format: FORMAT, version: VERSION })}\n`;
+const NEEDS_ESCAPES = /[\0-\x1f"\\\ud800-\udfff]/;
 
 /** Writes every event as a line of JSON, as it happens. */
 export class JsonLogger implements BuildListener {
   private output?: Output;
+  private lastMessage?: MessageEvent;
+  private lastStart = '';
   private readonly errorIds = new Map<Error, number>();
   private readonly subBuildIds = new Map<Project | undefined, number>();
 
-  constructor(private readonly context: LoggerContext) {}
+  constructor(
+    private readonly context: LoggerContext,
+    private readonly masks = true,
+  ) {}
 
   buildStarted(event: BuildEvent): void {
     this.output = this.open();
@@ -43,7 +48,7 @@ export class JsonLogger implements BuildListener {
   buildFinished(event: BuildEvent): void {
     this.write('buildFinished', event);
     if (this.output instanceof LiveFile) this.output.close();
-    this.output = undefined;
+    this.output = this.lastMessage = undefined;
     this.errorIds.clear();
     this.subBuildIds.clear();
   }
@@ -81,11 +86,21 @@ export class JsonLogger implements BuildListener {
     this.write('taskFinished', event);
   }
 
-  messageLogged({ time, target, task, priority, message }: MessageEvent): void {
-    // By hand, since nearly every line of a log is one of these.
-    const owner = `${target ? `"target":${target.id},` : ''}${task ? `"task":${task.id},` : ''}`;
-    const text = JSON.stringify(this.mask(message));
-    this.output?.write(`{"event":"messageLogged","time":${time},${owner}"priority":"${priority}","message":${text}}\n`);
+  messageLogged(event: MessageEvent): void {
+    const text = this.mask(event.message);
+    const escaped = NEEDS_ESCAPES.test(text) ? JSON.stringify(text).slice(1, -1) : text;
+    this.output?.write(`${this.startOf(event)}${escaped}"}\n`);
+  }
+
+  /** Made once for all the lines of a write, since nearly every line of a log is a message. */
+  private startOf(event: MessageEvent): string {
+    const { time, target, task, priority } = event;
+    const last = this.lastMessage;
+    if (last?.time !== time || last.task !== task || last.target !== target || last.priority !== priority) {
+      const fields = { event: 'messageLogged', time, target: target?.id, task: task?.id, priority, message: '' };
+      [this.lastMessage, this.lastStart] = [event, JSON.stringify(fields).slice(0, -'"}'.length)];
+    }
+    return this.lastStart;
   }
 
   private open(): Output | undefined {
@@ -153,11 +168,11 @@ export class JsonLogger implements BuildListener {
   }
 
   private mask(text = ''): string {
-    return this.context.secrets.mask(text);
+    return this.masks ? this.context.secrets.mask(text) : text;
   }
 }
 
 /** For another process of ours, which masks for itself. */
 export function unmaskedLogger(context: LoggerContext, destination: Output): JsonLogger {
-  return new JsonLogger({ ...context, destination, secrets: new Secrets({}), properties: new Properties('') });
+  return new JsonLogger({ ...context, destination, properties: new Properties('') }, false);
 }

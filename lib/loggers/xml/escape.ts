@@ -20,9 +20,12 @@ export function escapeAttribute(text: string): string {
 }
 
 /** CDATA can hold neither its own end nor a carriage return, so the section is interrupted for those. */
-export function cdata(text: string): string {
-  const body = NEEDS_CARE.test(text)
+export function inCdata(text: string): string {
+  return NEEDS_CARE.test(text)
     ? withoutForbidden(text).replaceAll(']]>', ']]]]><![CDATA[>').replaceAll('\r', ']]>&#13;<![CDATA[')
     : text;
-  return `<![CDATA[${body}]]>`;
+}
+
+export function cdata(text: string): string {
+  return `<![CDATA[${inCdata(text)}]]>`;
 }

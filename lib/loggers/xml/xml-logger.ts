@@ -8,13 +8,14 @@ import type {
   Task,
   TaskEvent,
 } from '../../events/events';
+import type { Priority } from '../../events/priority';
 import type { LoggerContext } from '../context';
 import { causesOf, describeFailures } from '../failures';
 import { unlessShared, writeReport } from '../files/report-file';
 import { Segment, Spool } from '../files/spool';
 import { formatElapsed } from '../time';
 import { type Element, serialize } from './document';
-import { cdata } from './escape';
+import { cdata, inCdata } from './escape';
 import type { Needs } from '../needs';
 
 export const needs: Needs = { writes: 'document' };
@@ -25,11 +26,19 @@ interface Unit extends Element {
   readonly start: number;
   readonly attributes: Record<string, string>;
   readonly children: (Unit | Segment)[];
+  readonly openings: Partial<Record<Priority, string>>;
 }
 
 const INDENT = '\t';
 
-const buildElement = (start: number): Unit => ({ tag: 'build', depth: 0, start, attributes: {}, children: [] });
+const buildElement = (start: number): Unit => ({
+  tag: 'build',
+  depth: 0,
+  start,
+  attributes: {},
+  children: [],
+  openings: {},
+});
 
 /** Writes Ant's log.xml. Only the tree of targets and tasks is in memory; the messages are spooled. */
 export class XmlLogger implements BuildListener {
@@ -69,8 +78,13 @@ export class XmlLogger implements BuildListener {
   }
 
   messageLogged({ target, task, message, priority }: MessageEvent): void {
-    const opening = `<message priority="${priority === 'verbose' ? 'debug' : priority}">`;
-    this.append(this.elementOf(task ?? target), `${opening}${cdata(this.context.secrets.clean(message))}</message>`);
+    const element = this.elementOf(task ?? target);
+    // Joined from as few pieces as can be, which is most of a line's cost.
+    const opening = (element.openings[priority] ??= [
+      INDENT.repeat(element.depth + 1),
+      `<message priority="${priority === 'verbose' ? 'debug' : priority}"><![CDATA[`,
+    ].join(''));
+    this.append(element, `${opening}${inCdata(this.context.secrets.clean(message))}]]></message>\n`);
   }
 
   buildFinished({ failures, time }: BuildEvent): void {
@@ -79,7 +93,7 @@ export class XmlLogger implements BuildListener {
       const summaries = causesOf(failures).map(({ failure }) => failure.summary);
       root.attributes.error = context.secrets.clean(summaries.join('\n'));
       const trace = context.secrets.clean(describeFailures(failures, 'verbose'));
-      this.append(root, `<stacktrace>${cdata(`${trace}\n`)}</stacktrace>`);
+      this.append(root, `${INDENT}<stacktrace>${cdata(`${trace}\n`)}</stacktrace>\n`);
     }
     this.close(root, time);
     writeReport(context, this.destination, this.document());
@@ -102,7 +116,14 @@ export class XmlLogger implements BuildListener {
   private open(unit: Target | Task, start: number, values: Record<string, string>): void {
     const parent = this.elementOf(unit.parent);
     const named = { ...values, name: this.context.secrets.clean(unit.name) };
-    const element: Unit = { tag: unit.kind, depth: parent.depth + 1, start, attributes: named, children: [] };
+    const element: Unit = {
+      tag: unit.kind,
+      depth: parent.depth + 1,
+      start,
+      attributes: named,
+      children: [],
+      openings: {},
+    };
     parent.children.push(element);
     this.elements.set(unit, element);
   }
@@ -112,9 +133,9 @@ export class XmlLogger implements BuildListener {
   }
 
   /** xmlbuilder2 would take seconds for a long log, so a message is spooled as finished markup. */
-  private append({ depth, children }: Unit, markup: string): void {
+  private append({ children }: Unit, markup: string): void {
     let last = children[children.length - 1];
     if (!(last instanceof Segment)) children.push((last = this.spool.segment()));
-    last.write(`${INDENT.repeat(depth + 1)}${markup}\n`);
+    last.write(markup);
   }
 }
