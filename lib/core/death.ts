@@ -1,4 +1,5 @@
 import {
+  atWork,
   type BuildEvent,
   type EventHandler,
   type Failure,
@@ -55,9 +56,7 @@ export class Death {
 
   private describe(): Failure {
     const tasks = [...this.running.values()].flatMap(({ task }) => task ?? []);
-    const callers = new Set<Target | Task>();
-    for (const task of tasks) for (let above = task.parent; above; above = above.parent) callers.add(above);
-    const names = tasks.filter((task) => !callers.has(task)).map((task) => `"${qualifiedName(task)}"`);
+    const names = atWork(tasks).map((task) => `"${qualifiedName(task)}"`);
     const where =
       names.length === 0 ? 'outside any task' : `in the task${names.length > 1 ? 's' : ''} ${names.join(', ')}`;
     return plainFailure(`The build died ${where}. ${CAUSE}`);

@@ -141,6 +141,8 @@ export interface Output {
   write(text: string): void;
 }
 
+export const NOWHERE: Output = { write() {} };
+
 /** A listener that owns the output. Its setters are called once, before the first event. */
 export interface BuildLogger extends BuildListener {
   setOutputPrintStream?(out: Output): void;
@@ -175,6 +177,14 @@ export function notify(listener: BuildListener, name: EventName, event: BuildEve
 /** A name that tells the packages of one build apart: `ui.test` in a sub-build, as in BigProjectLogger's banners. */
 export function qualifiedName({ name, subProject }: Target | Task): string {
   return subProject ? `${subProject.name}.${name}` : name;
+}
+
+/** Of the running tasks, those that are not waiting for tasks of their own. */
+export function atWork(running: readonly Task[]): Task[] {
+  const waiting = new Set<Target | Task>();
+  for (const task of running)
+    for (let above = task.parent; above && !waiting.has(above); above = above.parent) waiting.add(above);
+  return running.filter((task) => !waiting.has(task));
 }
 
 /** The fields that tell a finish event's outcome. */

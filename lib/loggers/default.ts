@@ -1,10 +1,18 @@
-import type { BuildEvent, BuildLogger, MessageEvent, Output, TargetEvent, Task, TaskEvent } from '../events/events';
+import {
+  type BuildEvent,
+  type BuildLogger,
+  type MessageEvent,
+  NOWHERE,
+  type Output,
+  type TargetEvent,
+  type Task,
+  type TaskEvent,
+} from '../events/events';
 import { isShown, type Priority } from '../events/priority';
 import { describeClosing } from './closing';
 import { formatElapsed } from './time';
 
 const LABEL_WIDTH = 12;
-const NOWHERE: Output = { write() {} };
 
 /** Ant's console output. To change it, extend this class and override a method: all text passes `printMessage`. */
 export class DefaultLogger implements BuildLogger {

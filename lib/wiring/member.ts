@@ -1,5 +1,5 @@
 import { Guard } from '../events/dispatcher';
-import { type BuildLogger, type EventHandler, notify } from '../events/events';
+import { type BuildLogger, type EventHandler, notify, NOWHERE } from '../events/events';
 import type { LoggerContext } from '../loggers/context';
 import type { Folding, Grouper } from '../loggers/grouper';
 import type { Eager } from '../loggers/needs';
@@ -15,7 +15,7 @@ import {
   upToLevel,
   withoutCommands,
 } from './layers';
-import { NOWHERE, type Outlets } from './outlets';
+import type { Outlets } from './outlets';
 import type { Surroundings } from './surroundings';
 
 export interface Wiring {

@@ -1,13 +1,11 @@
 import { resolve } from 'node:path';
-import type { Output } from '../events/events';
+import { NOWHERE, type Output } from '../events/events';
 import type { Properties } from '../events/properties';
 import type { Settings } from '../options/settings';
 import type { Chosen } from './chosen';
 import type { Streams } from './layers';
 import type { LogFile } from './log-file';
 import type { Surroundings } from './surroundings';
-
-export const NOWHERE: Output = { write() {} };
 
 /** Where a run's text goes: the console, the log file, and the files that are written as it runs. */
 export class Outlets {

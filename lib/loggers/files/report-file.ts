@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Output } from '../../events/events';
+import { NOWHERE, type Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
 import type { LoggerContext } from '../context';
 import { noteOwnFile } from './own-files';
@@ -88,7 +88,7 @@ export function writeReport(context: LoggerContext, destination: Output | string
 
 /** Leads nowhere in place of a file that is the parent build's. Call it before any task runs, for the sake of sub-builds. */
 export function unlessShared(context: LoggerContext, destination: Output | string): Output | string {
-  return typeof destination !== 'string' || context.mayWrite(destination) ? destination : { write() {} };
+  return typeof destination !== 'string' || context.mayWrite(destination) ? destination : NOWHERE;
 }
 
 /** The file that `key` names; else the console or the log file for the logger, and `name` for a listener. */

@@ -1,4 +1,5 @@
 import { didYouMean, messageOf, UsageError } from '../../events/errors';
+import { NOWHERE } from '../../events/events';
 import type { Properties } from '../../events/properties';
 import { type LoggerContext, settingOr } from '../context';
 import { dateFormat, unknownDateLetter } from '../time';
@@ -82,7 +83,7 @@ function createWriter(kind: string, options: Options, context: LoggerContext): W
   }
   const path = file.path(options.key('File'));
   if (path === undefined) throw new UsageError('it has no File option');
-  if (!context.mayWrite(path)) return { write() {} };
+  if (!context.mayWrite(path)) return NOWHERE;
   const fileOptions: FileOptions = { path, append: isOn(file, options.key('Append'), context), warn: context.warn };
   if (kind === 'FileAppender') return new FileWriter(fileOptions);
   if (kind === 'RollingFileAppender') {

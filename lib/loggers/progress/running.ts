@@ -1,4 +1,4 @@
-import { type BuildEvent, type EventName, qualifiedName, type Task } from '../../events/events';
+import { atWork, type BuildEvent, type EventName, qualifiedName, type Task } from '../../events/events';
 import { oneLine, stripEscapes } from '../../events/text';
 
 export interface RunningTask {
@@ -15,12 +15,10 @@ export class Running {
 
   /** The oldest first, without those that wait for tasks of their own. */
   get tasks(): RunningTask[] {
-    const waiting = new Set<unknown>();
-    for (const task of this.starts.keys())
-      for (let above = task.parent; above && !waiting.has(above); above = above.parent) waiting.add(above);
-    return [...this.starts]
-      .filter(([task]) => !waiting.has(task))
-      .map(([task, since]) => ({ name: oneLine(stripEscapes(qualifiedName(task))), since }));
+    return atWork([...this.starts.keys()]).map((task) => ({
+      name: oneLine(stripEscapes(qualifiedName(task))),
+      since: this.starts.get(task) as number,
+    }));
   }
 
   hear(name: EventName, { task, time, failures, aborted }: BuildEvent): void {
