@@ -1,8 +1,7 @@
 // The cursor waits on an empty row above the footer. So one code erases the footer, whatever a resize has done to its
 // rows, and a prompt that we never see, such as sudo's, lands on a row that we never write to.
-import { spawnSync } from 'node:child_process';
-import { closeSync, openSync } from 'node:fs';
 import type { Footer, FooterRows } from '../events/footer';
+import { realModes } from './children/keyboard';
 import { hasRunningChildren } from './children/readers';
 import { widthOf } from './drawing/row';
 import type { Undo } from './patch';
@@ -17,15 +16,11 @@ const MOST_ROWS = 9;
 /** ssh, sudo and gpg ask through /dev/tty, past the capture. They are known by the modes that they set there. */
 function foreignPrompt(): 'password' | 'dialog' | undefined {
   if (process.platform === 'win32' || !hasRunningChildren()) return undefined;
-  let fd: number | undefined;
   try {
-    fd = openSync('/dev/tty', 'r');
-    const modes = String(spawnSync('stty', ['-a'], { stdio: [fd, 'pipe', 'ignore'] }).stdout).split(/\s+/);
+    const modes = realModes();
     return modes.includes('-icanon') ? 'dialog' : modes.includes('-echo') ? 'password' : undefined;
   } catch {
     return undefined;
-  } finally {
-    if (fd !== undefined) closeSync(fd);
   }
 }
 

@@ -29,6 +29,11 @@ function stty(device: string, word: string): string {
   }
 }
 
+/** The real terminal's modes, such as `-echo`. Throws if there is no terminal. */
+export function realModes(): string[] {
+  return stty(REAL, '-a').split(/\s+/);
+}
+
 /** To be called before a child starts, since an editor changes the modes of its input before it writes anything. */
 export function noteUsualModes(): void {
   try {

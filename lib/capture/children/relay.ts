@@ -1,7 +1,7 @@
 // The program that passes on what children print after the build's process has gone.
 // Its arguments are the build's process id, its token for frames, then `kind:target` for each of its descriptors from 3 up.
-import { closeSync, readSync } from 'node:fs';
-import { codeOf } from '../../events/errors';
+import { closeSync } from 'node:fs';
+import { readWaiting } from '../reading';
 import { whenAbandoned } from '../standby';
 import { writeAll } from '../terminal';
 import { sleep } from '../timers';
@@ -39,11 +39,12 @@ const buffer = Buffer.allocUnsafe(64 * 1024);
 /** The number of bytes that were copied, or nothing at the end. */
 function copy(fd: number, pass: (data: Buffer) => void): number | undefined {
   try {
-    const length = readSync(fd, buffer);
-    if (length > 0) pass(buffer.subarray(0, length));
-    return length || undefined;
-  } catch (error) {
-    return codeOf(error) === 'EAGAIN' ? 0 : undefined;
+    const length = readWaiting(fd, buffer);
+    if (length) pass(buffer.subarray(0, length));
+    return length;
+  } catch {
+    // Nobody reads what is passed on.
+    return undefined;
   }
 }
 
