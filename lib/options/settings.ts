@@ -68,7 +68,7 @@ function environmentFlags(): Flag[] {
   const cure = didYouMean(
     stranger,
     spellings('ant').keys(),
-    "It takes this package's flags only; give gulp's own and task names to the command.",
+    "It takes this package's flags only; give other flags and task names to the command.",
   );
   throw new UsageError(`${VARIABLE} holds "${stranger}", which is not a flag of gulp-ant-loggers. ${cure}`);
 }

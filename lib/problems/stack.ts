@@ -4,11 +4,12 @@ import { OWN_CODE } from '../events/own-code';
 import { isFile } from './places';
 
 const FRAME = /^\s+at /;
-const GULP_PACKAGES =
-  /node_modules[\\/](?:gulp\d?|gulp-cli|liftoff|flagged-respawn|undertaker|bach|now-and-later|async-done|async-settle|once|end-of-stream|stream-exhaust|glob-watcher|glob-stream|vinyl-fs|streamx|teex|to-through|lead|readable-stream|through2)[\\/]/;
+/** What task runners and their plugins share. */
+const PLUMBING =
+  /node_modules[\\/](?:liftoff|flagged-respawn|once|end-of-stream|stream-exhaust|streamx|teex|readable-stream|through2)[\\/]/;
 const NODE_FRAME = /[ (](?:node:|<anonymous>\)?$|native\)$|index \d+\)$)/;
 
-const foreignPaths = new Set([GULP_PACKAGES]);
+const foreignPaths = new Set([PLUMBING]);
 
 /** Counts a task runner's own files among those whose frames say nothing about a failure. */
 export function hideFramesIn(paths: RegExp): void {

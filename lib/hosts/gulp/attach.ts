@@ -7,6 +7,7 @@ import { currentRun, scope } from '../../core/scope';
 import type { Session } from '../../core/session';
 import { closeSession, logText, openSession, sessionOf } from '../../core/sessions';
 import type { Launch } from '../../core/setup';
+import { hideFramesIn } from '../../problems/stack';
 import { keepScopeInGlob } from './glob-scope';
 import { captureGulplog, type GulplogMessage, readFancyLogStamp } from './gulplog';
 import { followStreamErrors } from './stream-errors';
@@ -34,6 +35,9 @@ const GULP: Host = {
     `(?:function\\s+|(?:const|let|var)\\s+|exports\\.)${word}\\s*[(=:<]|task\\(\\s*['"\`]${word}['"\`]\\s*,`,
 };
 
+const GULP_PACKAGES =
+  /node_modules[\\/](?:gulp\d?|gulp-cli|undertaker|bach|now-and-later|async-done|async-settle|glob-watcher|glob-stream|vinyl-fs|to-through|lead)[\\/]/;
+
 const attachments = new Map<Undertaker, Attachment>();
 let command: Command | undefined;
 let undoGulplog: Undo | undefined;
@@ -59,6 +63,7 @@ export function setCommand(given: Command): void {
 export function attachTo(undertaker: Undertaker, launch: Omit<Launch, 'host'>): Attachment {
   const known = attachments.get(undertaker);
   if (known) return known;
+  hideFramesIn(GULP_PACKAGES);
   const session = openSession({ ...launch, host: GULP });
   const stopObserving = observe(undertaker, session);
   undoLibraries ??= undoAll([
