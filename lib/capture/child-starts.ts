@@ -7,9 +7,10 @@ import { type AnyFunction, patch, type Undo, undoAll } from './patch';
 type Ended = (status: number | null) => void;
 
 /** What Node has made of the arguments of any of its functions that start a child. */
-interface Start {
+export interface Start {
   readonly args?: readonly string[];
   readonly cwd?: string;
+  readonly stdio?: unknown;
 }
 
 const LONGEST_COMMAND = 300;
@@ -26,8 +27,8 @@ function commandOf([program = '', ...words]: readonly string[]): string {
   return command;
 }
 
-/** Tells of each child's command, folder and exit status, and changes nothing about it. */
-export function followChildren(started: (command: () => string, folder: string) => Ended | undefined): Undo {
+/** Tells of each child's start and exit status, and changes nothing about it. */
+export function onChildStart(started: (start: Start) => Ended | undefined): Undo {
   // The capture of a child's output may start helpers of its own.
   let isStarting = false;
 
@@ -36,12 +37,7 @@ export function followChildren(started: (command: () => string, folder: string) 
     (original: AnyFunction): AnyFunction =>
       function (this: ChildProcess, ...args: [Start?]) {
         if (isStarting) return original.apply(this, args);
-        let ended: Ended | undefined;
-        try {
-          ended = unmocked(() => started(() => commandOf(args[0]?.args ?? []), resolve(args[0]?.cwd ?? '')));
-        } catch {
-          // A deleted or malformed folder is for Node to report.
-        }
+        const ended = started(args[0] ?? {});
         isStarting = true;
         try {
           const result: unknown = original.apply(this, args);
@@ -74,4 +70,16 @@ export function followChildren(started: (command: () => string, folder: string) 
         ]
       : []),
   ]);
+}
+
+/** Tells of each child's command and folder. */
+export function followChildren(started: (command: () => string, folder: string) => Ended | undefined): Undo {
+  return onChildStart(({ args = [], cwd }) => {
+    try {
+      return unmocked(() => started(() => commandOf(args), resolve(cwd ?? '')));
+    } catch {
+      // A deleted or malformed folder is for Node to report.
+      return undefined;
+    }
+  });
 }
