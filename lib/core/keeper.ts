@@ -12,7 +12,7 @@ import { OWN_CODE } from '../events/own-code';
 import { type JsonLogger, unmaskedLogger } from '../loggers/json/json-logger';
 import type { Lineup } from '../wiring/lineup';
 import type { Witness } from '../wiring/surroundings';
-import { type Note, planOf, secretNote } from './keeper-notes';
+import { type Note, planOf, secretNote, type Unfinished } from './keeper-notes';
 
 /** A nameless file that is emptied for each build. */
 class Sheet {
@@ -86,9 +86,10 @@ export class Keeper implements Witness {
     this.note({ finished: key });
   }
 
-  note(...notes: Note[]): void {
-    if (this.isBuilding)
-      this.attempt(() => this.notes.write(notes.map((each) => `${JSON.stringify(each)}\n`).join('')));
+  unfinished(piece: Unfinished): void {
+    // A secret must reach the keeper before the text that holds it.
+    this.lineup.context.secrets.refresh(piece.text);
+    this.note({ unfinished: piece });
   }
 
   dismiss(): void {
@@ -96,6 +97,11 @@ export class Keeper implements Witness {
     this.stop();
     this.stop = undefined;
     for (const { ends } of [this.journal, this.notes]) closeSync(ends.writeEnd);
+  }
+
+  private note(...notes: Note[]): void {
+    if (this.isBuilding)
+      this.attempt(() => this.notes.write(notes.map((each) => `${JSON.stringify(each)}\n`).join('')));
   }
 
   private attempt(action: () => void): void {

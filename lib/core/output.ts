@@ -240,7 +240,7 @@ export class SessionOutput {
       showsPictures: (stream) => this.showsPictures(stream),
       logsPrompts: () => !this.passesOn,
       unfinished: (stream, piece) =>
-        this.stage.setup.keeper?.note({ unfinished: { ...piece, writer: `${id} ${stream}`, task: owner()?.task?.id } }),
+        this.stage.setup.keeper?.unfinished({ ...piece, writer: `${id} ${stream}`, task: owner()?.task?.id }),
     });
     this.writers.set(source, writer);
     if (this.stage.setup.uplink) this.voices.set(writer, { id, kind, owner: () => this.current(owner()) });

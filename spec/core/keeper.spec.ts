@@ -80,6 +80,17 @@ test('the keeper masks what the build would have masked', async () => {
   expect(occurrences(stdout, '::add-mask::declared-late')).toBe(1);
 });
 
+test.each([
+  ['in one write', `process.stdout.write('use set-by-a-task now');`],
+  ['over two writes', `process.stderr.write('use set-by-'); process.stderr.write('a-task now');`],
+  ['as bytes', `fs.writeSync(1, Buffer.from('use set-by-a-task now'));`],
+  ['by a child', `cp.execSync('printf "use $LATE_TOKEN now"; sleep 0.5; kill -9 $PPID', { stdio: 'inherit' });`],
+])('the keeper masks a new secret in a line that never ended, written %s', async (_, write) => {
+  const app = project(`exports.default = async () => { process.env.LATE_TOKEN = 'set-by-a-task'; ${write} ${KILL} };`);
+  const { all } = await app.gulp(['--logger', 'ci', '--listener', 'xml']);
+  for (const text of [all, app.read('log.xml')]) expect(text).toContain('use *** now');
+});
+
 test('a build that dies after its mail has gone sends no second, and its other reports keep the outcome', async () => {
   const server = await mailServer();
   const app = project(
