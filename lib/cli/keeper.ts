@@ -4,9 +4,11 @@ import { LineSplitter } from '../capture/lines';
 import { whenAbandoned } from '../capture/standby';
 import { terminal, warn } from '../capture/terminal';
 import { Death } from '../core/death';
+import { journalLines } from '../core/journal';
 import { type Note, type Plan, secretOf, settingsOf, type Unfinished } from '../core/keeper-notes';
 import { batch } from '../events/batch';
 import { messageOf } from '../events/errors';
+import type { EventHandler } from '../events/events';
 import { Secrets } from '../events/secrets';
 import { fileLines } from '../loggers/json/file-lines';
 import { readLog } from '../loggers/json/reader';
@@ -70,17 +72,16 @@ function takeOver(): void {
     }
   }
 
-  batch(() =>
-    readLog(JOURNAL, 'the journal', logging.project.properties, (name, event) => {
-      if (eventsLeft === 0) catchUp();
-      if (eventsLeft-- <= 0) return death.close(name, event);
-      if (event.message === undefined && ++steps > notes.delivered && isRepeating) {
-        logging.tick(notes.tick);
-        isRepeating = false;
-      }
-      death.pass(name, event);
-    }),
-  );
+  const replay: EventHandler = (name, event) => {
+    if (eventsLeft === 0) catchUp();
+    if (eventsLeft-- <= 0) return death.close(name, event);
+    if (event.message === undefined && ++steps > notes.delivered && isRepeating) {
+      logging.tick(notes.tick);
+      isRepeating = false;
+    }
+    death.pass(name, event);
+  };
+  batch(() => readLog(JOURNAL, 'the journal', logging.project.properties, replay, { lines: journalLines(JOURNAL) }));
   logging.close();
 }
 

@@ -7,11 +7,11 @@ import { type Ends, openScratchFile } from '../capture/scratch';
 import { standBy } from '../capture/standby';
 import { BatchedOutput, flushBatch } from '../events/batch';
 import { messageOf } from '../events/errors';
-import { type EventHandler, notify } from '../events/events';
+import type { EventHandler } from '../events/events';
 import { OWN_CODE } from '../events/own-code';
-import { type JsonLogger, unmaskedLogger } from '../loggers/json/json-logger';
 import type { Lineup } from '../wiring/lineup';
 import type { Witness } from '../wiring/surroundings';
+import { journalWriter } from './journal';
 import { type Note, planOf, secretNote, type Unfinished } from './keeper-notes';
 
 /** A nameless file that is emptied for each build. */
@@ -36,7 +36,7 @@ export class Keeper implements Witness {
   private readonly journal = new Sheet();
   private readonly notes = new Sheet();
   private readonly secretNotes: Note[] = [];
-  private readonly writer: JsonLogger;
+  private readonly write: EventHandler;
   private stop?: Undo;
   private steps = 0;
   private isBuilding = false;
@@ -45,8 +45,7 @@ export class Keeper implements Witness {
   constructor(private readonly lineup: Lineup) {
     const { context } = lineup;
     const destination = new BatchedOutput((text) => this.attempt(() => this.journal.write(text)));
-    // The journal is unmasked, so that the keeper prints just what the build would have. Nobody else can open it.
-    this.writer = unmaskedLogger(context, destination);
+    this.write = journalWriter(context, destination);
     const descriptors = [this.journal, this.notes].map(({ ends }) => ends.readEnd);
     this.stop = standBy(join(OWN_CODE, 'cli', 'keeper.js'), [], descriptors);
     for (const fd of descriptors) closeSync(fd);
@@ -65,7 +64,7 @@ export class Keeper implements Witness {
       this.note({ plan: planOf(this.lineup) }, ...this.secretNotes);
     }
     this.lineup.context.secrets.refresh(event.message);
-    notify(this.writer, name, event);
+    this.write(name, event);
     if (name === 'buildFinished') this.steps = -1;
     else if (event.message === undefined) this.steps++;
   };

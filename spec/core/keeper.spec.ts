@@ -63,6 +63,14 @@ test.each([
   expect([countMessages(stdout), stdout.includes('The build died')]).toEqual([4, true]);
 });
 
+test('all the lines of one write are in the report after a kill, each as it was', async () => {
+  const lines = ['first', '+ added', '', '{"event":"buildFinished"}', 'é 日本 😀', '  "quoted\\"  '];
+  const app = project(`exports.default = async () => { console.log(${JSON.stringify(lines.join('\n'))}); ${KILL} };`);
+  await app.gulp(['--listener', 'xml']);
+  const messages = parseXml(app.read('log.xml')).all('message');
+  expect(messages.map(({ text }) => text)).toEqual(lines);
+});
+
 test('the log file is continued, and not begun anew', async () => {
   const app = project(dying(KILL));
   await app.gulp(['--log-file', 'b.log', '--listener', 'xml']);

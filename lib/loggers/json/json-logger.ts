@@ -27,6 +27,10 @@ export const needs: Needs = {
 const HEADER = `${JSON.stringify({ format: FORMAT, version: VERSION })}\n`;
 const NEEDS_ESCAPES = /[\0-\x1f"\\\ud800-\udfff]/;
 
+export function differsOnlyInText({ time, target, task, priority }: BuildEvent, other?: BuildEvent): boolean {
+  return other?.time === time && other.task === task && other.target === target && other.priority === priority;
+}
+
 /** Writes every event as a line of JSON, as it happens. */
 export class JsonLogger implements BuildListener {
   private output?: Output;
@@ -95,8 +99,7 @@ export class JsonLogger implements BuildListener {
   /** Made once for all the lines of a write, since nearly every line of a log is a message. */
   private startOf(event: MessageEvent): string {
     const { time, target, task, priority } = event;
-    const last = this.lastMessage;
-    if (last?.time !== time || last.task !== task || last.target !== target || last.priority !== priority) {
+    if (!differsOnlyInText(event, this.lastMessage)) {
       const fields = { event: 'messageLogged', time, target: target?.id, task: task?.id, priority, message: '' };
       [this.lastMessage, this.lastStart] = [event, JSON.stringify(fields).slice(0, -'"}'.length)];
     }

@@ -26,11 +26,11 @@ export function readLog(
   path: string,
   properties: Project['properties'],
   emit: EventHandler,
-  { purpose = 'replay', skipsMessages = false } = {},
+  { purpose = 'replay', skipsMessages = false, lines = fileLines(fd) } = {},
 ): boolean {
   let build: StoredBuild | undefined;
   let [hasHeader, hasBuild] = [false, false];
-  for (const line of fileLines(fd)) {
+  for (const line of lines) {
     if ((skipsMessages && PLAIN_MESSAGE.test(line.text)) || line.text.trim() === '') continue;
     try {
       let record: EventRecord & Partial<Header>;
