@@ -9,9 +9,12 @@ const JOB = `exports.t = series(
 const timeless = (text: string) =>
   text.replace(/ *\b\d+(?:\.\d+)? (?:ms|s|seconds?)\b/g, ' T').replace(/^Buildfile.*\n\n/, '');
 
-/** The shell outlives gulp, as a user's does. */
+/**
+ * The shell outlives gulp and leaves a prompt, as a user's does. After a kill it races the footer's eraser, which erases
+ * from the cursor on: a prompt ends up clean in either order, and a whole line does not.
+ */
 function inTerminal(app, args: string[] = [], env = {}) {
-  const script = 'trap : INT; "$@"; echo "status $?"; read line';
+  const script = 'trap : INT; "$@"; printf "status $?"; read line';
   const command = [process.execPath, 'node_modules/gulp/bin/gulp.js', 't', '--logger', 'progress', ...args];
   const running = launchInTerminal('sh', ['-c', script, 'sh', ...command], { cwd: app.dir, env: cleanEnv(env) });
   const shows = () => expect.poll(async () => timeless(await running.screen()), { timeout: 30_000 });
