@@ -9,12 +9,9 @@ const JOB = `exports.t = series(
 const timeless = (text: string) =>
   text.replace(/ *\b\d+(?:\.\d+)? (?:ms|s|seconds?)\b/g, ' T').replace(/^Buildfile.*\n\n/, '');
 
-/**
- * The shell outlives gulp and leaves a prompt, as a user's does. After a kill it races the footer's eraser, which erases
- * from the cursor on: a prompt ends up clean in either order, and a whole line does not.
- */
-function inTerminal(app, args: string[] = [], env = {}) {
-  const script = 'trap : INT; "$@"; printf "status $?"; read line';
+/** The shell outlives gulp, as a user's does. */
+function inTerminal(app, args: string[] = [], env = {}, print = 'echo') {
+  const script = `trap : INT; "$@"; ${print} "status $?"; read line`;
   const command = [process.execPath, 'node_modules/gulp/bin/gulp.js', 't', '--logger', 'progress', ...args];
   const running = launchInTerminal('sh', ['-c', script, 'sh', ...command], { cwd: app.dir, env: cleanEnv(env) });
   const shows = () => expect.poll(async () => timeless(await running.screen()), { timeout: 30_000 });
@@ -44,13 +41,15 @@ test('with --grouped, the footer also lists the tasks whose lines are held', asy
 });
 
 test.each([
-  ['Ctrl-C in a task that computes', 'for (;;);', 130],
-  ['a kill', 'process.kill(process.pid, "SIGKILL");', 137],
-  ['process.exit', 'process.exit(1);', 1],
-  ['an error', 'throw new Error("broken");', 1],
-])('nothing of the footer stays after %s', async (_name, code, status) => {
+  ['Ctrl-C in a task that computes', 'for (;;);', 130, 'echo'],
+  // The shell's "Killed" takes the empty row, so the status lands on the footer if the eraser is late. The eraser works
+  // from the cursor on: a prompt ends up clean in either order, and a whole line does not.
+  ['a kill', 'process.kill(process.pid, "SIGKILL");', 137, 'printf'],
+  ['process.exit', 'process.exit(1);', 1, 'echo'],
+  ['an error', 'throw new Error("broken");', 1, 'echo'],
+])('nothing of the footer stays after %s', async (_name, code, status, print) => {
   const app = project(`exports.t = async () => { await told('go'); fs.writeFileSync('gone', ''); ${code} };`);
-  const running = inTerminal(app);
+  const running = inTerminal(app, [], {}, print);
   await running.printed('0 done, 1 running');
   app.write('go', '');
   await expect.poll(() => app.exists('gone'), { timeout: 30_000 }).toBe(true);
