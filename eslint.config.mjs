@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 import { noCycle } from './scripts/no-cycle.mjs';
 
 /** The folders of lib/. Each may import only from those before it, so that data flows one way. */
-const rooms = ['events', 'problems', 'capture', 'loggers', 'options', 'wiring', 'core', 'hosts', 'cli'];
+const rooms = ['system', 'events'];
 
 /** These are handed their streams, and touch none of the process's own. */
 const apartFromCapture = ['loggers', 'options', 'wiring'];

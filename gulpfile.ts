@@ -9,8 +9,9 @@ export function clean(): Promise<void> {
   return rm('dist', { recursive: true, force: true });
 }
 
+/** The types are checked by `npm run typecheck`. */
 function compile(): ReturnType<typeof spawn> {
-  return spawn(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+  return spawn(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], { stdio: 'inherit' });
 }
 
 async function join(): Promise<void> {

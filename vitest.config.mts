@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** The folders of spec/ that have a script of their own. */
-const SUITES = ['ant', 'browser', 'package', 'parity', 'tools', 'windows'];
+const SUITES = ['ant', 'browser', 'ecosystem', 'package', 'parity', 'tools', 'windows'];
 
 const project = (name: string, include: string, exclude: string[] = []) => ({
   test: { name, include: [include], exclude, testTimeout: 60_000, hookTimeout: 120_000 },

@@ -1,5 +1,5 @@
 import { FLAGS, type FlagSpec } from '../options/flags';
-import { BUILT_INS } from '../wiring/built-ins';
+import { BUILT_INS } from '../reporting/built-ins';
 
 const OTHER_FLAGS = [
   ['-buildfile, -file, -f FILE', 'the gulpfile'],

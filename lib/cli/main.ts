@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { UsageError } from '../events/errors';
-import { terminal, warn } from '../capture/terminal';
+import { terminal, warn } from '../console/terminal';
 import { startGulp } from '../hosts/gulp/start';
 import { withoutValue } from '../options/flags';
 import { help, version } from './help';

@@ -1,13 +1,13 @@
-import { fstatSync, openSync } from 'node:fs';
+import { fstatSync, openSync } from '../system/fs';
 import { batch, flushBatch } from '../events/batch';
 import type { Project } from '../events/events';
 import { messageOf, UsageError } from '../events/errors';
-import { Secrets } from '../events/secrets';
-import { terminal, warn } from '../capture/terminal';
+import { Secrets } from '../secrets/secrets';
+import { terminal, warn } from '../console/terminal';
 import { readLog } from '../loggers/json/reader';
 import { isFlag, parseFlags } from '../options/flags';
-import { importChosen } from '../wiring/lineup';
-import { Logging } from '../wiring/logging';
+import { importChosen } from '../reporting/logger-set';
+import { Logging } from '../reporting/logging';
 import { resolveSettings } from '../options/settings';
 
 function open(path: string): number {

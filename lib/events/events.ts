@@ -78,6 +78,31 @@ export interface Warning {
   readonly task?: Task;
 }
 
+/** One stream of a pipe: a source, a plugin or a destination. */
+export interface Stage {
+  /** The plugin's package or gulp's own function, where that can be known; else the place, as in `gulpfile.js:12`. */
+  readonly name: string;
+  /** The absolute path and the line of the code that joined it to the pipe. */
+  readonly file?: string;
+  readonly line?: number;
+  readonly filesIn: number;
+  readonly filesOut: number;
+  /** Of the files whose contents are in memory. */
+  readonly bytesIn: number;
+  readonly bytesOut: number;
+  /** Milliseconds of its own work. Absent where that cannot be told apart from waiting or from other work. */
+  readonly time?: number;
+  /** The file on which it spent most time, by its path from the project's folder. */
+  readonly slowest?: { readonly file: string; readonly time: number };
+}
+
+/** A chain of streams through which a task sent files. */
+export interface Pipe {
+  readonly task: Task;
+  /** In the order in which the files pass them. */
+  readonly stages: readonly Stage[];
+}
+
 /** What every listener method receives. */
 export interface BuildEvent {
   /** The sub-build's, on its start and finish and on the events of its targets and tasks. */
@@ -102,6 +127,8 @@ export interface BuildEvent {
   readonly problems?: readonly Problem[];
   /** On the finish of the build. */
   readonly warnings?: readonly Warning[];
+  /** On the finish of the build, if the summary, the HTML report, the event log or a trace is chosen. */
+  readonly pipes?: readonly Pipe[];
   /** On the finish of the build: how many tasks it started. */
   readonly taskCount?: number;
 }

@@ -12,8 +12,8 @@ export interface Runtime {
 }
 
 // Loading these has effects, such as Node's `domain` module patching EventEmitter, so it waits for the first call.
-const sessions = (): typeof import('../core/sessions') =>
-  require('../core/sessions') as typeof import('../core/sessions');
+const sessions = (): typeof import('../session/observer') =>
+  require('../session/observer') as typeof import('../session/observer');
 const locate = (): typeof import('./gulp/locate') => require('./gulp/locate') as typeof import('./gulp/locate');
 
 function createRuntime(): Runtime {

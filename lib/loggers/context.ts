@@ -2,7 +2,7 @@ import type { Output } from '../events/events';
 import type { Footer } from '../events/footer';
 import type { Priority } from '../events/priority';
 import type { Properties } from '../events/properties';
-import type { Secrets } from '../events/secrets';
+import type { Secrets } from '../secrets/secrets';
 import type { Baseline } from './summary/digest';
 
 /** What the built-in loggers are handed when they are made. */

@@ -18,6 +18,10 @@ export interface Needs {
   readonly hearsAtOnce?: boolean;
   /** Its console output leaves the machine, so secrets are masked there too. */
   readonly masks?: 'by itself' | 'by the wiring';
+  /** It tells a child's stderr from its stdout, which is then worth more than the order between the two. */
+  readonly usesPriorities?: boolean;
+  /** It shows the figures of pipes, which are measured only for such a logger. */
+  readonly showsPipes?: boolean;
   /** It gets every priority, even as the logger. */
   readonly takesAllLevels?: boolean;
   /** It logs no build by itself. Named as the logger, it is a listener beside DefaultLogger. */

@@ -1,3 +1,5 @@
+import { Date } from '../system/clock';
+
 export interface TimeZone {
   /** Minutes ahead of UTC. */
   offsetAt(time: number): number;

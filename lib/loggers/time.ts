@@ -1,3 +1,4 @@
+import { Date } from '../system/clock';
 import { formatOffset, LOCAL_ZONE, type TimeZone } from './time-zone';
 
 /** As Ant words it: `1 minute 5 seconds`. */

@@ -1,6 +1,6 @@
 // Tells a log from a file that somebody would miss. A sign counts only at the file's start or end, since a source file or
 // a manual may quote a log anywhere between.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from '../system/fs';
 import { stripEscapes } from '../events/text';
 
 const SAMPLE = 64 * 1024;

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync } from '../system/fs';
 import { decodeText } from '../events/encoding';
 import { codeOf, messageOf, UsageError } from '../events/errors';
 import type { Properties, Property } from '../events/properties';

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync } from '../system/fs';
 import { delimiter, resolve } from 'node:path';
 import type { Priority } from '../events/priority';
 import { didYouMean, UsageError } from '../events/errors';
@@ -21,7 +21,7 @@ export interface Place {
 }
 
 /** What a build tells its sub-builds about its own loggers. */
-export interface ParentTerms {
+export interface ParentSettings {
   /** The files that they write. */
   readonly files: readonly string[];
   /** The names of those that send the log away. */
@@ -32,7 +32,7 @@ export interface ParentTerms {
 
 export interface Settings {
   /** Present in a sub-build, which leaves the console to its parent. */
-  parent?: ParentTerms;
+  parent?: ParentSettings;
   logger?: Choice;
   listeners: Choice[];
   logFile?: string;

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { statSync } from '../system/fs';
 import { resolve } from 'node:path';
 
 export function isFile(path: string): boolean {

@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { OWN_CODE } from '../events/own-code';
+import { OWN_CODE } from '../system/own-code';
 import { isFile } from './places';
 
 const FRAME = /^\s+at /;

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync } from '../system/fs';
 import { relative } from 'node:path';
 import type { Finding } from './forms';
 import { isFile } from './places';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { version } from '../../package.json';
-import { BUILT_INS } from '../../lib/wiring/built-ins';
+import { BUILT_INS } from '../../lib/reporting/built-ins';
 import { MAJORS, occurrences, project, ROOT } from '../support/project';
 import { parseXml } from '../support/xml';
 

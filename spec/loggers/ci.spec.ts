@@ -192,7 +192,7 @@ const COMMANDS = [
 const COMMANDING = `exports.a = async () => { for (const line of ${JSON.stringify(COMMANDS)}) console.log(line); console.warn('::std::vector'); await pause(50); };
   exports.b = async () => console.warn('uses hunter2');`;
 // The built one, since it loads each logger with `require`.
-const { BUILT_INS, needsOf } = createRequire(__filename)(join(PACKAGE, 'dist/wiring/built-ins'));
+const { BUILT_INS, needsOf } = createRequire(__filename)(join(PACKAGE, 'dist/reporting/built-ins'));
 const textLoggers = BUILT_INS.filter((each) => needsOf(each).writes === 'text' && each.name !== 'mail').map(
   ({ name }) => `--logger ${name} --grouped`,
 );

@@ -2,7 +2,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isEmptyOrLog } from '../../lib/options/earlier-log';
-import { BUILT_INS } from '../../lib/wiring/built-ins';
+import { BUILT_INS } from '../../lib/reporting/built-ins';
 import { project, ROOT, scratchFolder } from '../support/project';
 
 function judge(content: string | Buffer, name = 'file.txt') {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BUILT_INS, findBuiltIn } from '../../lib/wiring/built-ins';
+import { BUILT_INS, findBuiltIn } from '../../lib/reporting/built-ins';
 import { MAJORS, project } from '../support/project';
 
 const TASKS = `exports.default = async () => fs.writeFileSync('default-ran', ''); exports.other = async () => console.error('other');

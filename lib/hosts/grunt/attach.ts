@@ -1,10 +1,10 @@
 // Joins the Grunt that is loading a Gruntfile to a session, for as long as the process lives.
 import { resolve } from 'node:path';
-import { followChildren } from '../../capture/child-starts';
-import { outlastMuting } from '../../capture/muting';
-import type { Host } from '../../core/host';
-import { currentRun, findOwnersWith, scope } from '../../core/scope';
-import { openSession } from '../../core/sessions';
+import { followChildren } from '../../children/spawn-hook';
+import { outlastMuting } from './muting';
+import type { Host } from '../../build/host';
+import { currentRun, findOwnersWith, scope } from '../../build/scope';
+import { openSession } from '../../session/observer';
 import { hideFramesIn } from '../../problems/stack';
 import { commandLineOf } from './arguments';
 import { followFailures } from './failures';

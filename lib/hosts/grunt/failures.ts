@@ -1,6 +1,6 @@
 // Every error of Grunt's passes `warn` or `fatal`. What it means shows only in what these then do: exit, drop the queue
 // as they do under a watcher, or return as they do under --force.
-import { type AnyFunction, patch } from '../../capture/patch';
+import { type AnyFunction, patch } from '../../process/patch';
 import type { Grunt } from './grunt';
 import type { Printing } from './log';
 import type { Frame, Runs } from './runs';

@@ -1,5 +1,5 @@
 // The parts of Grunt that this host uses.
-import type { AnyFunction } from '../../capture/patch';
+import type { AnyFunction } from '../../process/patch';
 
 export interface Definition {
   readonly fn: AnyFunction & { readonly alias?: boolean };

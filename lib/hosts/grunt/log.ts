@@ -1,12 +1,12 @@
 // `grunt.log` prints everything to stdout. It still does, for the plugins that listen there, and we add the priority.
 import { format } from 'node:util';
-import { LineSplitter } from '../../capture/lines';
-import { unmocked } from '../../capture/mocks';
-import { patch } from '../../capture/patch';
-import type { Chunk } from '../../capture/sink';
-import { editingWrites } from '../../capture/streams';
-import type { Session } from '../../core/session';
-import { logText } from '../../core/sessions';
+import { LineSplitter } from '../../lines/splitter';
+import { unmocked } from '../../process/mocks';
+import { patch } from '../../process/patch';
+import type { Chunk } from '../../process/sink';
+import { editingWrites } from '../../process/streams';
+import type { Session } from '../../session/session';
+import { logText } from '../../session/observer';
 import { isShown, type Priority } from '../../events/priority';
 import { stripEscapes } from '../../events/text';
 import type { Grunt, Log } from './grunt';

@@ -1,8 +1,8 @@
-import { type AnyFunction, patch } from '../../capture/patch';
-import { obeySignals, unlessSignalled, whileBlocked } from '../../capture/signals';
-import type { Step } from '../../core/run';
-import { scope } from '../../core/scope';
-import type { Session } from '../../core/session';
+import { type AnyFunction, patch } from '../../process/patch';
+import { obeySignals, unlessSignalled, whileBlocked } from '../../process/signals';
+import type { Step } from '../../build/run';
+import { scope } from '../../build/scope';
+import type { Session } from '../../session/session';
 import type { Call, Definition, Grunt } from './grunt';
 import type { Frame, Runs } from './runs';
 import { hideOwnFilesFrom, isWatchTask } from './watch';

@@ -1,6 +1,6 @@
-import { unmocked } from '../../capture/mocks';
-import type { Run, Step } from '../../core/run';
-import type { Session } from '../../core/session';
+import { unmocked } from '../../process/mocks';
+import type { Run, Step } from '../../build/run';
+import type { Session } from '../../session/session';
 
 /** One task of Grunt's, from its start until all that it has queued has run. */
 export interface Frame {

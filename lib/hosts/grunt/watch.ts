@@ -1,7 +1,7 @@
 // grunt-contrib-watch, whose task never completes and runs a build for each change.
-import { realpathSync } from 'node:fs';
+import { realpathSync } from '../../system/fs';
 import { createRequire } from 'node:module';
-import { patch } from '../../capture/patch';
+import { patch } from '../../process/patch';
 import { isOwnFile } from '../../loggers/files/own-files';
 import type { Definition } from './grunt';
 

@@ -1,16 +1,16 @@
 // Joins an Undertaker, and the libraries that gulp brings, to a session.
-import { followChildren } from '../../capture/child-starts';
-import { type Undo, undoAll } from '../../capture/patch';
-import { recogniseStamps } from '../../capture/streams';
-import type { Host } from '../../core/host';
-import { currentRun, scope } from '../../core/scope';
-import type { Session } from '../../core/session';
-import { closeSession, logText, openSession, sessionOf } from '../../core/sessions';
-import type { Launch } from '../../core/setup';
+import { followChildren } from '../../children/spawn-hook';
+import { type Undo, undoAll } from '../../process/patch';
+import { recogniseStamps } from '../../process/streams';
+import type { Host } from '../../build/host';
+import { currentRun, scope } from '../../build/scope';
+import type { Session } from '../../session/session';
+import { closeSession, logText, openSession, sessionOf } from '../../session/observer';
+import type { Launch } from '../../session/setup';
 import { hideFramesIn } from '../../problems/stack';
 import { keepScopeInGlob } from './glob-scope';
 import { captureGulplog, type GulplogMessage, readFancyLogStamp } from './gulplog';
-import { followStreamErrors } from './stream-errors';
+import { followStreamErrors } from './pipes/stream-errors';
 import { observe, type Undertaker } from './undertaker';
 import { followWatchers } from './watchers';
 

@@ -1,16 +1,16 @@
 // One run of gulp-cli, from the loading of the gulpfile to the start of the tasks.
 import { homedir } from 'node:os';
-import { callers } from '../../capture/callers';
-import { type AnyFunction, patch, type Undo, undoAll } from '../../capture/patch';
-import { warn } from '../../capture/terminal';
+import { callers } from '../../process/callers';
+import { type AnyFunction, patch, type Undo, undoAll } from '../../process/patch';
+import { warn } from '../../console/terminal';
 import type { CommandLine } from '../../options/settings';
 import { listsTasks, readCommandLine, swallowedTasks } from './arguments';
-import { faultFrom } from '../../core/ending';
+import { faultFrom } from '../../build/ending';
 import type { GulplogMessage } from './gulplog';
-import { logText } from '../../core/sessions';
+import { logText } from '../../session/observer';
 import { attachTo, type Command } from './attach';
-import { projectNameOf } from '../../core/project';
-import type { Session } from '../../core/session';
+import { projectNameOf } from '../../build/project';
+import type { Session } from '../../session/session';
 import { sharedFlags } from './shared-flags';
 import type { Undertaker } from './undertaker';
 import { verbosityOf } from './verbosity';

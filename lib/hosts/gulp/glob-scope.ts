@@ -1,5 +1,5 @@
-import { patch, type Undo, undoAll } from '../../capture/patch';
-import { scope } from '../../core/scope';
+import { patch, type Undo, undoAll } from '../../process/patch';
+import { scope } from '../../build/scope';
 import { loadedModules } from './loaded-modules';
 
 /** gulp 4's glob shares one directory read among all who ask, and would answer them all in the first one's scope. */

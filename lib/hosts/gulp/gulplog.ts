@@ -2,9 +2,9 @@ import { EventEmitter } from 'node:events';
 import { format } from 'node:util';
 import type { Priority } from '../../events/priority';
 import { stripEscapes } from '../../events/text';
-import { callers } from '../../capture/callers';
-import { type AnyFunction, patch, type Undo, undoAll } from '../../capture/patch';
-import { defaultPriority, type StreamName } from '../../capture/sink';
+import { callers } from '../../process/callers';
+import { type AnyFunction, patch, type Undo, undoAll } from '../../process/patch';
+import { defaultPriority, type StreamName } from '../../process/sink';
 
 export interface GulplogMessage {
   readonly priority: Priority;

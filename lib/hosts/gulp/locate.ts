@@ -1,14 +1,14 @@
 // Finds the gulp that is running, whichever way this package was loaded.
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from '../../system/fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { patch } from '../../capture/patch';
+import { patch } from '../../process/patch';
 import { UsageError } from '../../events/errors';
 import { type Options, refuse } from '../../options/options';
 import { gulpfileIn } from './arguments';
 import { GulpCommand } from './command';
 import { attachTo, setCommand } from './attach';
 import { loadedModules } from './loaded-modules';
-import type { Launch } from '../../core/setup';
+import type { Launch } from '../../session/setup';
 import { isUndertaker, type Undertaker } from './undertaker';
 
 // gulp-cli has one such module for each major version of gulp. It loads the project's gulp, and then the gulpfile.

@@ -1,5 +1,5 @@
 // `-l`, `-D` and `--define` are short and common enough for a gulpfile to have them too.
-import { statSync } from 'node:fs';
+import { statSync } from '../../system/fs';
 import { resolve } from 'node:path';
 import type { Disowns } from '../../options/flags';
 

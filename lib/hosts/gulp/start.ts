@@ -1,5 +1,5 @@
 // Runs the project's own gulp in this process, for `gulp-ant`. Exit status and signals then need no passing on.
-import { realpathSync } from 'node:fs';
+import { realpathSync } from '../../system/fs';
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '../../events/errors';
 import { FLAGS, type FlagSpec, isFlag, parseFlags, type Token } from '../../options/flags';

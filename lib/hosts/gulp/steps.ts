@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { type AnyFunction, patch, type Undo } from '../../capture/patch';
-import type { Step } from '../../core/run';
+import { type AnyFunction, patch, type Undo } from '../../process/patch';
+import type { Step } from '../../build/run';
 import { loadedModules } from './loaded-modules';
 
 export type TaskFunction = AnyFunction & { unwrap?: () => TaskFunction };

@@ -1,13 +1,13 @@
 import domain from 'node:domain';
 import { errorMonitor, type EventEmitter } from 'node:events';
-import { unmocked } from '../../capture/mocks';
-import { type AnyFunction, patch, type Undo } from '../../capture/patch';
-import { obeySignals, unlessSignalled, whileBlocked } from '../../capture/signals';
-import type { Run } from '../../core/run';
-import { findOwnersWith, type Scope, scope } from '../../core/scope';
-import type { Session } from '../../core/session';
+import { unmocked } from '../../process/mocks';
+import { type AnyFunction, patch, type Undo } from '../../process/patch';
+import { obeySignals, unlessSignalled, whileBlocked } from '../../process/signals';
+import type { Run } from '../../build/run';
+import { findOwnersWith, type Scope, scope } from '../../build/scope';
+import type { Session } from '../../session/session';
 import { type Registry, Steps, type TaskFunction } from './steps';
-import { noteResult, streamedFileOf } from './stream-errors';
+import { noteResult, streamedFileOf } from './pipes/stream-errors';
 
 export interface Undertaker extends EventEmitter {
   registry(): Registry;

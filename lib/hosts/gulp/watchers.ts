@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { patch, type Undo, undoAll } from '../../capture/patch';
-import type { Watcher } from '../../core/long-lived';
-import { scope } from '../../core/scope';
+import { patch, type Undo, undoAll } from '../../process/patch';
+import type { Watcher } from '../../session/long-lived';
+import { scope } from '../../build/scope';
 import { isOwnFile } from '../../loggers/files/own-files';
 import { loadedModules } from './loaded-modules';
 

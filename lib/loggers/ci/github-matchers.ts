@@ -1,5 +1,5 @@
 // actions/setup-node turns on problem matchers for the rest of the job. Two of them read lines that we annotate too.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from '../../system/fs';
 import { join, resolve } from 'node:path';
 import { stripEscapes } from '../../events/text';
 

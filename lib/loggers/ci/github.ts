@@ -1,4 +1,4 @@
-import { appendFileSync, statSync } from 'node:fs';
+import { appendFileSync, statSync } from '../../system/fs';
 import {
   type BuildEvent,
   type MessageEvent,

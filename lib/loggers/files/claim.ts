@@ -1,5 +1,5 @@
 // Each kind of lock here goes with the process, so a build that was killed blocks nobody and leaves nothing behind.
-import { closeSync, constants, existsSync, openSync, realpathSync } from 'node:fs';
+import { closeSync, constants, existsSync, openSync, realpathSync } from '../../system/fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, extname, join } from 'node:path';
 import { codeOf } from '../../events/errors';

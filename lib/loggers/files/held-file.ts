@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, writeFileSync } from '../../system/fs';
 import { noteOwnFile } from './own-files';
 import { isSpecial, makeFolderFor } from './report-file';
 

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from '../../system/fs';
 import { basename, dirname, join, resolve } from 'node:path';
 
 const paths = new Set<string>();

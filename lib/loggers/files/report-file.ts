@@ -7,10 +7,10 @@ import {
   readFileSync,
   realpathSync,
   renameSync,
-  rmSync,
+  removeFile,
   statSync,
   writeFileSync,
-} from 'node:fs';
+} from '../../system/fs';
 import { basename, dirname, join } from 'node:path';
 import { NOWHERE, type Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
@@ -73,7 +73,7 @@ export function replaceFile(path: string, chunks: Iterable<string>): void {
     fill(temporary, 'w', chunks, old?.mode);
     moveOver(temporary, target);
   } finally {
-    rmSync(temporary, { force: true });
+    removeFile(temporary);
   }
 }
 

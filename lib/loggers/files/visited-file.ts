@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readFileSync, statSync, writeFileSync } from '../../system/fs';
 import { codeOf } from '../../events/errors';
 import { type GrowingFile, openGrowing } from './held-file';
 import { type Segment, Spool } from './spool';

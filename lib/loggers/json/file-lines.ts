@@ -1,4 +1,4 @@
-import { readSync } from 'node:fs';
+import { readSync } from '../../system/fs';
 import { StringDecoder } from 'node:string_decoder';
 import { decodeUnmarked, detectUtf16 } from '../../events/encoding';
 

@@ -1,4 +1,5 @@
-import { fstatSync } from 'node:fs';
+import { Date } from '../../system/clock';
+import { fstatSync } from '../../system/fs';
 import { basename, dirname } from 'node:path';
 import { EVENT_NAMES, type EventHandler, type Project } from '../../events/events';
 import { messageOf, UsageError } from '../../events/errors';

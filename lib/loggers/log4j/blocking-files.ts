@@ -1,4 +1,4 @@
-import { appendFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, statSync, writeFileSync } from '../../system/fs';
 import type { Writable } from 'node:stream';
 
 interface FileStream extends Writable {

@@ -1,4 +1,4 @@
-import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, renameSync, removeFile, statSync } from '../../system/fs';
 import { LiveFile } from '../files/live-file';
 
 /** Where an appender's text goes. Writes are synchronous, so that a failed build's last lines arrive. */
@@ -60,7 +60,7 @@ export class SizeRollingWriter extends FileWriter {
       const name = (index: number): string => (index === 0 ? path : `${path}.${index}`);
       let free = 1;
       while (free < this.backups && existsSync(name(free))) free++;
-      if (this.backups === 0) rmSync(path);
+      if (this.backups === 0) removeFile(path);
       else for (; free > 0; free--) renameSync(name(free - 1), name(free));
     });
   }

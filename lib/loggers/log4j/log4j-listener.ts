@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync } from '../../system/fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { BuildEvent, BuildListener, MessageEvent, TargetEvent, TaskEvent } from '../../events/events';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { codeOf, messageOf, UsageError } from '../../events/errors';
 import type { BuildEvent } from '../../events/events';
-import { SHORTEST } from '../../events/secret-forms';
+import { SHORTEST } from '../../secrets/forms';
 import type { LoggerContext } from '../context';
 import type { Needs } from '../needs';
 import { Stopwatch } from '../stopwatch';

@@ -1,4 +1,4 @@
-import type { Variables } from '../../events/environment-secrets';
+import type { Variables } from '../../secrets/environment';
 
 /** What a CI service tells of the run that this build is a step of. */
 export interface PipelineRun {

@@ -1,5 +1,5 @@
 // The OTEL_* variables that the SDK's own parts do not read, or would replace by a default without a word.
-import type { Variables } from '../../events/environment-secrets';
+import type { Variables } from '../../secrets/environment';
 import { didYouMean, UsageError } from '../../events/errors';
 
 export const SDK = '@opentelemetry/sdk-trace';

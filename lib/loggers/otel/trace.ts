@@ -1,7 +1,7 @@
 // A build as spans, by OpenTelemetry's semantic conventions for CI/CD. This is plain data, which needs no SDK.
 import { hostname } from 'node:os';
 import type { Failure } from '../../events/events';
-import type { Secrets } from '../../events/secrets';
+import type { Secrets } from '../../secrets/secrets';
 import { shorten } from '../../events/text';
 import { causesOf } from '../failures';
 import type { Run, Status, TimedBuild } from '../stopwatch';

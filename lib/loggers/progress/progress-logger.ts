@@ -1,3 +1,4 @@
+import * as clock from '../../system/clock';
 import { createColors } from 'picocolors';
 import type { Colors } from 'picocolors/types';
 import type { BuildEvent, EventName, Output, TargetEvent, Task, TaskEvent } from '../../events/events';
@@ -83,7 +84,7 @@ export class ProgressLogger extends DefaultLogger implements Eager {
   protected override printMessage(message: string, stream: Output, priority: Priority): void {
     const { red, yellow, dim } = this.colors;
     const style = this.style ?? { error: red, warn: yellow, info: undefined, verbose: dim, debug: dim }[priority];
-    if (!this.footer) this.lastPrint = Date.now();
+    if (!this.footer) this.lastPrint = clock.now();
     super.printMessage(style?.(message) ?? message, stream, priority);
   }
 
@@ -96,7 +97,7 @@ export class ProgressLogger extends DefaultLogger implements Eager {
   /** The one logger that reads the clock: silence is no event. A replay has no timers, and so no such lines. */
   private awaitSilence(now: number): void {
     this.cancelWait = this.context.later?.(Math.min(Math.max(1, this.lastPrint + this.silence - now), HOUR_MS), () => {
-      const time = Date.now();
+      const time = clock.now();
       if (time - this.lastPrint >= this.silence)
         this.printMessage(describeRunning(this.running, time), this.out, 'verbose');
       this.awaitSilence(time);

@@ -1,4 +1,4 @@
-import { closeSync, openSync, statSync } from 'node:fs';
+import { closeSync, openSync, statSync } from '../../system/fs';
 import { codeOf, messageOf, UsageError } from '../../events/errors';
 import { notify } from '../../events/events';
 import { type LoggerContext, settingOr } from '../context';

@@ -1,5 +1,5 @@
 import { qualifiedName } from '../../events/events';
-import type { Secrets } from '../../events/secrets';
+import type { Secrets } from '../../secrets/secrets';
 import { oneLine } from '../../events/text';
 import { durationOf, type Run, type Status, type TimedBuild, type Unit } from '../stopwatch';
 import { lengthOf, loadingOf, ownStretches } from './own-time';

@@ -1,3 +1,4 @@
+import { Date } from '../../system/clock';
 import { type Failure, type MessageEvent, type Output, type Project, qualifiedName } from '../../events/events';
 import { oneLine, shorten } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';

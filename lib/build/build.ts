@@ -1,0 +1,252 @@
+import { type BuildEvent, type EventHandler, type EventName, findings, outcome, type Project } from '../events/events';
+import type { Priority } from '../events/priority';
+import { splitLines } from '../events/text';
+import { examine, onlyTellsOfExit } from '../problems/failure';
+import { Places } from '../problems/places';
+import { TaskProblems } from '../problems/task-problems';
+import type { StreamedFile } from '../problems/streamed';
+import { unmocked } from '../process/mocks';
+import { BuildErrors } from './errors';
+import { findLine } from './project';
+import { type Fault, type SubBuildHandle, type Loss, type Result, Run, type Step } from './run';
+import type { SubBuildSender } from '../sub-builds/sender';
+
+/** One build: turns the tree of Undertaker's runs into Ant's events, and follows each failure to the top. */
+export class Build {
+  private readonly open = new Set<Run>();
+  private readonly faults: Fault[] = [];
+  private readonly described = new Map<unknown, Fault>();
+  /** One for each task that has started. */
+  private readonly problems: TaskProblems[] = [];
+  private readonly subBuilds = new Set<SubBuildHandle>();
+  readonly errors = new BuildErrors((run, text, priority) => this.say(run, text, priority));
+  private lastId = 0;
+
+  constructor(
+    readonly project: Project,
+    private readonly fire: EventHandler,
+    readonly startTime: number,
+    launchTime?: number,
+    private readonly sender?: SubBuildSender,
+  ) {
+    this.emit('buildStarted', { time: startTime, ...(launchTime !== undefined && { launchTime }) });
+  }
+
+  /** The runs that are at work themselves, and not just waiting for their children. */
+  get working(): Run[] {
+    return [...this.open].filter((run) => run.children.size === 0);
+  }
+
+  get isEmpty(): boolean {
+    return this.open.size === 0;
+  }
+
+  get hasFailed(): boolean {
+    return this.faults.length > 0;
+  }
+
+  hasSeen(thrown: unknown): boolean {
+    return this.described.has(thrown);
+  }
+
+  newId(): number {
+    return ++this.lastId;
+  }
+
+  start(step: Step, caller: Run | undefined, isTriggered: boolean): Run {
+    let parent = caller?.build === this ? caller : undefined;
+    while (parent?.isClosed) parent = parent.parent;
+    const run = new Run(this, step, parent, parent?.isTriggered ?? isTriggered);
+    parent?.children.add(run);
+    this.open.add(run);
+    [run.target, run.task, run.problems] = [parent?.target, parent?.task, parent?.problems];
+
+    if (step.isRegistered) {
+      const above = run.task ?? run.target;
+      run.target = run.own.target = { kind: 'target', id: this.newId(), name: step.name, parent: above };
+      run.task = run.problems = undefined;
+      this.emit('targetStarted', { target: run.target });
+    }
+    if (!step.isComposite) {
+      const { buildFile } = this.project;
+      run.task = run.own.task = {
+        kind: 'task',
+        id: this.newId(),
+        name: step.name === '<anonymous>' ? (run.target?.name ?? step.name) : step.name,
+        parent: run.task ?? run.target,
+        get line() {
+          return findLine(buildFile, step.name, step.body);
+        },
+      };
+      this.problems.push((run.problems = new TaskProblems(run.task, this.project.baseDir)));
+      this.emit('taskStarted', { target: run.target, task: run.task });
+    }
+    return run;
+  }
+
+  startSubBuild(subBuild: SubBuildHandle, starter: Run | undefined, time: number): Run {
+    const { project } = subBuild;
+    const run = this.start(
+      { name: project.name, isRegistered: false, isComposite: true, body: subBuild },
+      starter,
+      false,
+    );
+    [run.subBuild, run.problems] = [subBuild, undefined];
+    this.subBuilds.add(subBuild);
+    this.emit('subBuildStarted', { project, time, target: run.target, task: run.task });
+    return run;
+  }
+
+  /** A watcher builds again, so what its last sub-build found no longer stands. */
+  supersede({ build, subBuild, parent, below }: Run): void {
+    if (build !== this || !subBuild) return;
+    this.subBuilds.delete(subBuild);
+    this.errors.forget(below);
+    const faults = parent?.below ?? this.faults;
+    faults.splice(0, Infinity, ...faults.filter((fault) => !below.includes(fault)));
+  }
+
+  /** They may well go on, so none is blamed for not having completed. */
+  abortSubBuilds(): void {
+    for (const run of this.open) if (run.subBuild) this.end(run, { isAborted: true });
+  }
+
+  /** Logs a line of output. It is for the caller to send that to a parent build. */
+  message(run: Run | undefined, message: string, priority: Priority, time: number): void {
+    const owner = run?.build === this ? run : undefined;
+    this.fire('messageLogged', {
+      project: this.projectOf(owner),
+      time,
+      target: owner?.target,
+      task: owner?.task,
+      message,
+      priority,
+    });
+    const reader = owner?.problems?.reader;
+    if (reader?.note(message)) unmocked(() => reader.read());
+  }
+
+  /** Logs a warning of our own. */
+  remark(run: Run | undefined, text: string): void {
+    this.say(run, text, 'warn');
+  }
+
+  /** The same value thrown twice is the same error twice. */
+  faultOf(thrown: unknown, run?: Run, streamed?: StreamedFile): Fault {
+    const places = run?.problems?.places ?? new Places(this.project.baseDir);
+    // An exit status is the same number for different children.
+    const known = typeof thrown === 'number' && run?.own.task ? undefined : this.described.get(thrown);
+    const ofSubBuild = run?.failedProcess?.fault;
+    const cause = ofSubBuild && run.below.includes(ofSubBuild) && onlyTellsOfExit(thrown) ? ofSubBuild : undefined;
+    const fault = known ?? cause ?? { thrown, ...examine(thrown, { places, streamed, child: run?.failedChild }) };
+    this.described.set(thrown, fault);
+    return fault;
+  }
+
+  /** Records an error of which the host will not tell. */
+  lose(run: Run, loss: Loss): void {
+    const places = run.problems?.places ?? new Places(this.project.baseDir);
+    const { thrown, streamed } = loss;
+    this.errors.add(run, { thrown, ...examine(thrown, { places, streamed }) }, loss);
+  }
+
+  /** Records how a run ended. Its finish events follow as soon as those of its children have. */
+  end(run: Run, result: Result): void {
+    const { fault } = result;
+    const isOwn = fault && !run.result && run.own.task && !run.below.some(({ thrown }) => thrown === fault.thrown);
+    if (isOwn) this.noteFault(run, fault);
+    run.result ??= result;
+    for (
+      let next: Run | undefined = run;
+      next?.result && !next.isClosed && next.children.size === 0;
+      next = next.parent
+    ) {
+      this.close(next, next.result);
+    }
+  }
+
+  /** Ends every run that has not ended. */
+  endAll(result: Result): void {
+    for (const run of [...this.open].reverse()) this.end(run, result);
+  }
+
+  /** Records a failure that belongs to no running task. */
+  fail(fault: Fault): void {
+    this.noteFault(undefined, fault);
+    this.faults.push(fault);
+  }
+
+  finish(isForgiven: boolean, stays: boolean): void {
+    const faults = isForgiven ? [] : this.faults;
+    const warnings = this.errors.warnings(
+      faults,
+      isForgiven && this.hasFailed ? 'the exit status is 0 despite this error' : 'this error was not passed on',
+    );
+    const outcomes = [...this.subBuilds].flatMap((subBuild) => subBuild.outcome ?? []);
+    this.sender?.closing(stays, faults, (fault) => this.errors.isTold(fault));
+    this.emit('buildFinished', {
+      ...outcome(faults.map(({ failure }) => failure)),
+      ...findings(
+        [...this.problems.flatMap((each) => each.list()), ...outcomes.flatMap((each) => each.problems ?? [])],
+        [...outcomes.flatMap((each) => each.warnings ?? []), ...warnings],
+      ),
+      taskCount: outcomes.reduce((sum, { taskCount = 0 }) => sum + taskCount, this.problems.length),
+    });
+  }
+
+  /** Logs words of our own, which are not read for problems. */
+  say(run: Run | undefined, text: string, priority: Priority): void {
+    const owner = run?.build === this ? run : undefined;
+    const place = { project: this.projectOf(owner), target: owner?.target, task: owner?.task };
+    for (const message of splitLines(text)) this.emit('messageLogged', { ...place, message, priority });
+  }
+
+  emit(name: EventName, details: Partial<BuildEvent>): void {
+    const event = { project: this.project, time: Date.now(), ...details };
+    this.sender?.record(name, event);
+    this.fire(name, event);
+  }
+
+  private noteFault(run: Run | undefined, fault: Fault): void {
+    for (const entry of fault.entries ?? []) run?.problems?.add(entry);
+    // The faults that we put into words ourselves come only as the build ends.
+    if (this.described.has(fault.thrown)) this.errors.add(run, fault);
+  }
+
+  private projectOf(run: Run | undefined): Project {
+    return (run?.task ?? run?.target)?.subProject ?? this.project;
+  }
+
+  private close(run: Run, result: Result): void {
+    run.subBuild?.cutShort();
+    run.isClosed = true;
+    this.open.delete(run);
+    run.parent?.children.delete(run);
+    const faults = faultsOf(run, result);
+    (run.parent?.below ?? this.faults).push(...faults);
+    const verdict =
+      faults.length === 0 && result.isAborted ? { aborted: true } : outcome(faults.map(({ failure }) => failure));
+    if (run.own.task && run.problems) {
+      this.errors.tellLosses(run);
+      run.problems.taskFinished(faults.length > 0);
+      this.emit('taskFinished', { target: run.target, task: run.task, ...verdict, ...findings(run.problems.list()) });
+    }
+    if (run.own.target) this.emit('targetFinished', { target: run.target, ...verdict });
+    if (run.subBuild)
+      this.emit('subBuildFinished', { project: run.subBuild.project, target: run.target, task: run.task, ...verdict });
+  }
+}
+
+function faultsOf({ own, below }: Run, { fault, isAborted, isLeftRunning }: Result): Fault[] {
+  // A task that was still running may have dealt with its children's failures, and one that succeeded has.
+  if (!fault && !isAborted && !isLeftRunning) return [];
+  // Ctrl-C reaches a sub-build too, and is to be told once.
+  const stands = (each: Fault): boolean | undefined => each.isFatal || (each.isOfSubBuild && !each.isInterruption);
+  if (!fault) return own.task ? below.filter(stands) : below;
+  const isPassedOn = own.task ? below.some(({ thrown }) => thrown === fault.thrown) : below.length > 0;
+  if (isPassedOn) return below;
+  return [
+    ...below.filter(({ isOfSubBuild }) => isOfSubBuild),
+    { ...fault, failure: { ...fault.failure, task: own.task } },
+  ];
+}

@@ -1,0 +1,118 @@
+// The build's side of the keeper: a process that stands by, and finishes the log from a journal if this one dies.
+import { closeSync, ftruncateSync, writeSync } from '../system/fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Undo } from '../process/patch';
+import { type Ends, openScratchFile } from '../system/scratch';
+import { standBy } from '../process/exit-helper';
+import { BatchedOutput, flushBatch } from '../events/batch';
+import { messageOf } from '../events/errors';
+import type { EventHandler } from '../events/events';
+import { OWN_CODE } from '../system/own-code';
+import type { LoggerSet } from '../reporting/logger-set';
+import type { JournalWriter } from '../reporting/environment';
+import { eventRecorder } from './journal';
+import { type Note, planOf, secretNote, type Unfinished } from './keeper-notes';
+
+/** A nameless file that is emptied for each build. */
+class ScratchFile {
+  readonly ends: Ends = openScratchFile();
+  private length = 0;
+
+  write(text: string): void {
+    const bytes = Buffer.from(text);
+    for (let at = 0; at < bytes.length;) {
+      const written = writeSync(this.ends.writeEnd, bytes, at, bytes.length - at, this.length);
+      [at, this.length] = [at + written, this.length + written];
+    }
+  }
+
+  empty(): void {
+    ftruncateSync(this.ends.writeEnd, (this.length = 0));
+  }
+}
+
+export class Keeper implements JournalWriter {
+  private readonly journal = new ScratchFile();
+  private readonly notes = new ScratchFile();
+  private readonly secretNotes: Note[] = [];
+  private readonly write: EventHandler;
+  private stop?: Undo;
+  private steps = 0;
+  private isBuilding = false;
+
+  /** Throws if there is no temporary folder to write in, or the process cannot be started. */
+  constructor(private readonly loggers: LoggerSet) {
+    const { context } = loggers;
+    const destination = new BatchedOutput((text) => this.attempt(() => this.journal.write(text)));
+    this.write = eventRecorder(context, destination);
+    const descriptors = [this.journal, this.notes].map(({ ends }) => ends.readEnd);
+    this.stop = standBy(join(OWN_CODE, 'recovery', 'keeper-program.js'), [], descriptors);
+    for (const fd of descriptors) closeSync(fd);
+    if (!this.stop) throw new Error('no process could be started');
+    context.secrets.observe((secret) => {
+      if (!this.stop) return;
+      this.secretNotes.push(secretNote(secret));
+      this.note(secretNote(secret));
+    });
+  }
+
+  readonly record: EventHandler = (name, event) => {
+    if (!this.stop) return;
+    if (name === 'buildStarted') {
+      [this.isBuilding, this.steps] = [true, 0];
+      this.note({ plan: planOf(this.loggers) }, ...this.secretNotes);
+    }
+    this.loggers.context.secrets.refresh(event.message);
+    this.write(name, event);
+    if (name === 'buildFinished') this.steps = -1;
+    else if (event.message === undefined) this.steps++;
+  };
+
+  delivered(): void {
+    flushBatch();
+    if (this.steps !== -1) return this.note({ delivered: this.steps });
+    this.isBuilding = false;
+    this.attempt(() => [this.notes, this.journal].forEach((file) => file.empty()));
+  }
+
+  ticked(time: number): void {
+    flushBatch();
+    this.note({ tick: time });
+  }
+
+  finished(key: string): void {
+    this.note({ finished: key });
+  }
+
+  unfinished(piece: Unfinished): void {
+    // A secret must reach the keeper before the text that holds it.
+    this.loggers.context.secrets.refresh(piece.text);
+    this.note({ unfinished: piece });
+  }
+
+  dismiss(): void {
+    if (!this.stop) return;
+    this.stop();
+    this.stop = undefined;
+    for (const { ends } of [this.journal, this.notes]) closeSync(ends.writeEnd);
+  }
+
+  private note(...notes: Note[]): void {
+    if (this.isBuilding)
+      this.attempt(() => this.notes.write(notes.map((each) => `${JSON.stringify(each)}\n`).join('')));
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      if (this.stop) action();
+    } catch (error) {
+      this.dismiss();
+      this.loggers.context.warn(withoutKeeper(error));
+    }
+  }
+}
+
+export function withoutKeeper(error: unknown): string {
+  return `Cannot keep a journal in ${tmpdir()}, so the reports will be missing if the process is killed: ${messageOf(error)}`;
+}

@@ -1,0 +1,132 @@
+import { now } from '../system/clock';
+import { flushBatch } from '../events/batch';
+import { isCiCommand } from '../events/ci-commands';
+import { Dispatcher } from '../events/dispatcher';
+import type { BuildEvent, EventHandler, EventName, Output, Project } from '../events/events';
+import { isShown, type Priority } from '../events/priority';
+import type { Standing } from '../events/standing';
+import type { ProjectFacts } from '../options/project-properties';
+import type { Settings } from '../options/settings';
+import { isConsoleOnly } from './chosen';
+import { createLoggerSet, type LoggerSet } from './logger-set';
+import type { LoggerEntry } from './logger-entry';
+import type { LoggerEnvironment, JournalWriter } from './environment';
+import type { WaitingRoom } from './waiting-room';
+
+/** Hands a run's events to its logger and listeners. */
+export class Logging {
+  readonly loggers: LoggerSet;
+  readonly project: Project;
+  readonly level: Priority;
+  /** The host's own console output stays as it is. */
+  readonly keepsHostOutput: boolean;
+  /** The log file, if that output is to go there. */
+  readonly hostOutputFile?: Output;
+  /** Nothing is left to do when the run ends. */
+  readonly isConsoleOnly: boolean;
+  journal?: JournalWriter;
+  private readonly logger = new Dispatcher();
+  private readonly onConsole = new Dispatcher();
+  private readonly others = new Dispatcher();
+  private readonly grouped: LoggerEntry[];
+  private waitingRoom?: WaitingRoom;
+  private standing?: Standing;
+  private retract?: () => void;
+  private timer?: { readonly due: number; readonly cancel?: () => void };
+
+  /** Throws a UsageError if the run should not start. */
+  constructor(
+    settings: Settings,
+    facts: ProjectFacts,
+    private readonly environment: LoggerEnvironment,
+  ) {
+    const { project, logger, entries, destinations } = (this.loggers = createLoggerSet(settings, facts, environment));
+    this.project = project;
+    this.level = settings.level;
+    this.isConsoleOnly = isConsoleOnly(settings);
+    this.keepsHostOutput = logger.needs.keepsHostOutput === true;
+    this.hostOutputFile = this.keepsHostOutput ? destinations.logFile : undefined;
+    this.grouped = entries.filter(({ grouper }) => grouper);
+    for (const { isOnConsole, isLogger, handle, guard } of entries) {
+      (!isOnConsole ? this.others : isLogger ? this.logger : this.onConsole).add(handle, guard);
+    }
+  }
+
+  readonly fire: EventHandler = (name, given) => {
+    const event = given.message !== undefined && isCiCommand(given.message) ? { ...given, isCommand: true } : given;
+    if (event.isCommand) this.environment.secrets.learnFrom(event.message ?? '');
+    if (event.message === undefined) this.environment.secrets.expectNew();
+    if (this.standing !== 'tentative') this.waitingRoom?.release();
+    this.journal?.record(name, event);
+    if (name === 'buildStarted') this.announce(event);
+    if (name === 'buildFinished') this.finish(event);
+    else this.dispatch(name, event);
+    if (this.journal && event.message === undefined) this.journal.delivered();
+    if (this.grouped.length > 0) this.setTimer();
+  };
+
+  /** Runs `log`, which fires one line of a task's output. Returns what takes the line back, if that can be done. */
+  output(line: string, standing: Standing, log: () => void): (() => void) | undefined {
+    const { destinations } = this.loggers;
+    this.standing = standing;
+    this.retract = undefined;
+    destinations.shown = standing === 'drawn' ? line : undefined;
+    try {
+      log();
+      return this.retract;
+    } finally {
+      this.standing = destinations.shown = undefined;
+    }
+  }
+
+  /** Lets the loggers that hold lines back know that this time has come. */
+  tick(time: number): void {
+    for (const { grouper, guard } of this.grouped) guard.run(() => grouper?.advance(time));
+    this.journal?.ticked(time);
+    this.setTimer();
+  }
+
+  close(): void {
+    this.timer?.cancel?.();
+    this.loggers.destinations.close();
+  }
+
+  private dispatch(name: EventName, event: BuildEvent): void {
+    const { standing } = this;
+    if (!standing || !this.loggers.passesOutput) this.logger.fire(name, event);
+    this.onConsole.fire(name, event);
+    if (standing !== 'tentative' || event.isCommand) return this.others.fire(name, event);
+    const { WaitingRoom } = require('./waiting-room') as typeof import('./waiting-room');
+    this.waitingRoom ??= new WaitingRoom((each) => this.others.fire('messageLogged', each), this.environment);
+    this.retract = this.waitingRoom.add(event);
+  }
+
+  /** In Ant this line is the launcher's: it is never coloured, mailed or written to the log file. */
+  private announce({ project }: BuildEvent): void {
+    const { settings, destinations } = this.loggers;
+    if (!isShown('info', this.level) || settings.silent || this.keepsHostOutput || destinations.reservesStdout) return;
+    destinations.console.out.write(`Buildfile: ${project.buildFile}\n`);
+  }
+
+  private finish(event: BuildEvent): void {
+    for (const { key, chosen, handle, guard } of this.loggers.entries) {
+      // A mail that may have gone counts as sent.
+      if (chosen.needs.sends) this.journal?.finished(key);
+      guard.run(() => handle('buildFinished', event));
+      flushBatch();
+      this.journal?.finished(key);
+    }
+    this.loggers.destinations.logFile?.buildFinished();
+  }
+
+  private setTimer(): void {
+    const due = this.grouped.reduce((soonest, { grouper }) => Math.min(soonest, grouper?.due ?? Infinity), Infinity);
+    if (due >= (this.timer?.due ?? Infinity)) return;
+    this.timer?.cancel?.();
+    const cancel = this.environment.later?.(Math.max(1, due - now()), () => {
+      this.timer = undefined;
+      this.tick(now());
+    });
+    this.timer = { due, cancel };
+  }
+}

@@ -1,0 +1,77 @@
+import type { EventEmitter } from 'node:events';
+import { unmocked } from '../process/mocks';
+
+export type Watcher = EventEmitter & { closed?: boolean; options?: { persistent?: boolean; cwd?: string } };
+
+// A task may go on for a moment after it has started its watcher.
+const AFTER_READY_MS = 200;
+// A watcher of a path that does not exist may never be ready.
+const LONGEST_START_MS = 2000;
+const POLL_MS = 1000;
+const SIGHTINGS_NEEDED = 3;
+
+/** Servers, and watchers other than the host's, announce themselves to nobody. */
+function hasServices(): boolean {
+  return process
+    .getActiveResourcesInfo()
+    .some((kind) => ['TCPServerWrap', 'FSEventWrap', 'StatWatcher'].includes(kind));
+}
+
+/** Knows whether the process is here to stay. If it is, a build ends when its work does, and not when the process does. */
+export class LongLived {
+  private readonly watchers = new Set<Watcher>();
+  private startingWatchers = 0;
+  private sightings = 0;
+  private poll?: NodeJS.Timeout;
+
+  constructor(private readonly changed: () => void) {}
+
+  get isLongLived(): boolean {
+    for (const watcher of this.watchers) if (watcher.closed) this.watchers.delete(watcher);
+    return this.sightings >= SIGHTINGS_NEEDED || this.watchers.size > 0;
+  }
+
+  /** A watcher is not ready yet, and would miss a change made by someone who has seen the closing block. */
+  get isStarting(): boolean {
+    return this.startingWatchers > 0;
+  }
+
+  addWatcher(watcher: Watcher): void {
+    if (watcher.options?.persistent === false) return;
+    this.watchers.add(watcher);
+    this.startingWatchers++;
+    let hasStarted = false;
+    const started = (): void => {
+      if (hasStarted) return;
+      hasStarted = true;
+      this.startingWatchers--;
+      this.changed();
+    };
+    const startedAfter = (milliseconds: number): unknown =>
+      unmocked(() => setTimeout(() => unmocked(started), milliseconds).unref());
+    watcher.once('ready', () => startedAfter(AFTER_READY_MS));
+    startedAfter(LONGEST_START_MS);
+  }
+
+  /** A server that a task has just been using may be about to close. It must be seen anew, and for a while. */
+  forgetServices(): void {
+    this.sightings = 0;
+  }
+
+  /** For when there is no time for a second look. */
+  lookOnce(): void {
+    this.sightings = hasServices() ? SIGHTINGS_NEEDED : 0;
+  }
+
+  startLooking(): void {
+    this.poll ??= setInterval(() => {
+      this.sightings = hasServices() ? this.sightings + 1 : 0;
+      unmocked(this.changed);
+    }, POLL_MS).unref();
+  }
+
+  stopLooking(): void {
+    clearInterval(this.poll);
+    this.poll = undefined;
+  }
+}

@@ -1,0 +1,296 @@
+import { flushBatch } from '../events/batch';
+import type { StreamedFile } from '../problems/streamed';
+import { later } from '../system/timers';
+import { openReaders } from '../children/readers';
+import type { Chunk } from '../process/sink';
+import { warn } from '../console/terminal';
+import type { Logging } from '../reporting/logging';
+import type { Options } from '../options/options';
+import { Build } from '../build/build';
+import {
+  explainDetaching,
+  explainEnding,
+  explainStaying,
+  type ProcessEnding,
+  remarkOnUnfinished,
+} from '../build/ending';
+import { SessionOutput } from '../build/output';
+import { LongLived, type Watcher } from './long-lived';
+import { followConventions } from '../build/project';
+import type { Fault, Loss, Run, Step } from '../build/run';
+import type { Scope } from '../build/scope';
+import { type Launch, Setup } from './setup';
+
+// A task of the first build that outlasts a whole rebuild, and this long, is taken for a server.
+const SERVICE_AGE_MS = 10_000;
+// An error waits this long for the closing block, so that a build which is about to end prints it once.
+const ERROR_PATIENCE_MS = 1000;
+// A lost error may still be on its way up through other streams.
+const LOSS_PATIENCE_MS = 50;
+// Not `performance.timeOrigin`, which loads a module.
+const LAUNCH_TIME = Math.round(Date.now() - process.uptime() * 1000);
+
+/** Why a run failed. */
+export interface RunError {
+  readonly thrown: unknown;
+  readonly streamed?: StreamedFile;
+  /** It has been given to `errorExcused`. */
+  readonly isExcused?: boolean;
+}
+
+/** The logging of one task runner: decides when each of its builds starts and ends. */
+export class Session {
+  readonly output: SessionOutput;
+  readonly setup: Setup;
+  build?: Build;
+  private readonly longLived = new LongLived(() => this.settle());
+  private readonly createdAt = Date.now();
+  private last?: { readonly hasFailed: boolean; readonly time: number };
+  /** The runs that earlier builds left running. */
+  private readonly leftRunning = new Set<Run>();
+  private state: 'loading' | 'running' | 'ending' | 'over';
+  private isCheckDue = false;
+
+  constructor(readonly launch: Launch) {
+    followConventions(launch.host);
+    this.setup = new Setup(launch);
+    this.state = launch.commandLine ? 'loading' : 'running';
+    this.output = new SessionOutput(this, this.state === 'loading');
+  }
+
+  get logging(): Logging | undefined {
+    return this.setup.logging;
+  }
+
+  get capturesChildren(): boolean {
+    return (this.build !== undefined || this.state === 'loading') && this.setup.capturesChildren;
+  }
+
+  configure(options: Options): void {
+    const postponed = this.setup.configure(options).join(', ');
+    if (this.build && postponed)
+      warn(`configure() was called during a build, so ${postponed} will apply from the next.`);
+  }
+
+  /** Calls `start` once the chosen modules are loaded, which is at once unless one of them needs `import()`. */
+  whenReady(start: () => void): void {
+    let importing: Promise<unknown> | undefined;
+    try {
+      importing = this.setup.importModules();
+    } catch (error) {
+      this.refuse(error);
+    }
+    if (!importing) return start();
+    importing.then(
+      () => process.nextTick(start),
+      (error) => this.refuse(error),
+    );
+  }
+
+  /** The build that is open, or a new one. */
+  begin(startTime = this.state === 'loading' ? this.createdAt : Date.now()): Build | undefined {
+    if (this.build || this.state === 'over') return this.build;
+    let logging: Logging;
+    try {
+      logging = this.setup.open();
+    } catch (error) {
+      this.refuse(error);
+      // The process is ending for another reason, and that must still be told.
+      logging = this.setup.openDefault();
+    }
+    const launchTime = this.awaitsExit ? Math.min(LAUNCH_TIME, startTime) : undefined;
+    this.build = new Build(logging.project, logging.fire, startTime, launchTime, this.setup.sender);
+    this.output.release();
+    this.longLived.startLooking();
+    return this.build;
+  }
+
+  /** The host has loaded the build file, and starts the tasks. */
+  loaded(): void {
+    this.begin();
+    if (this.state === 'loading') this.state = 'running';
+  }
+
+  fail(fault: (build: Build) => Fault): void {
+    const build = this.begin();
+    build?.fail(fault(build));
+  }
+
+  runStarted(step: Step, caller: Scope): Run | undefined {
+    if (caller === 'watcher' && this.build && !this.isCheckDue) this.settle(true);
+    return this.begin()?.start(step, typeof caller === 'object' ? caller : undefined, caller === 'watcher');
+  }
+
+  /** `run` is absent if it began before this package was loaded. */
+  runEnded(run: Run | undefined, error: RunError | undefined): void {
+    const { build } = this;
+    if (run && run.build === build && !run.isClosed) {
+      this.output.flush(run);
+      const fault = error && build.faultOf(error.thrown, run, error.streamed);
+      // Under another identity, an error that has been told as a warning is not told again.
+      build.end(run, { fault: fault && error.isExcused ? { ...fault, thrown: {} } : fault });
+    } else if (error && !build?.hasSeen(error.thrown)) {
+      this.fail((each) => each.faultOf(error.thrown, run, error.streamed));
+    }
+    if (error) this.tellErrorsAfter(ERROR_PATIENCE_MS);
+    if (run) this.leftRunning.delete(run);
+    this.longLived.forgetServices();
+    this.mayBeIdle(run?.isTriggered === true && run.parent === undefined);
+  }
+
+  subBuildEnded(): void {
+    this.tellErrorsAfter(ERROR_PATIENCE_MS);
+    this.mayBeIdle();
+  }
+
+  /** A task has had an error of which the host will not tell. */
+  errorLost(run: Run, loss: Loss): void {
+    if (this.build) {
+      this.build.lose(run, loss);
+      return this.tellErrorsAfter(this.longLived.isLongLived ? LOSS_PATIENCE_MS : ERROR_PATIENCE_MS);
+    }
+    // The stream has outlived its build.
+    later(LOSS_PATIENCE_MS, () => {
+      if (loss.isFound() || this.state !== 'running') return;
+      this.begin()?.lose(run, loss);
+      this.mayBeIdle();
+    });
+  }
+
+  /** The host goes on in spite of an error, which is therefore a warning. */
+  errorExcused(run: Run, loss: Loss): void {
+    this.output.flush(run);
+    this.build?.lose(run, loss);
+    this.build?.errors.tellLosses(run);
+  }
+
+  /** What the host prints about its own progress. Only a logger that keeps the host's output shows it. */
+  chatter(chunk: Chunk): void {
+    this.output.log(undefined, chunk.priority, undefined, () => this.output.passOn(chunk));
+  }
+
+  /** Ends the build, for a host that knows that its work is done and that the process stays. */
+  rest(): void {
+    const { build } = this;
+    if (!build || this.state !== 'running') return;
+    this.collectOutput();
+    build.abortSubBuilds();
+    this.finish(build);
+  }
+
+  watcherStarted(watcher: Watcher, run: Run | undefined): void {
+    if (run) run.hasStartedWatcher = true;
+    this.longLived.addWatcher(watcher);
+  }
+
+  /** Looks whether the build is over, once the host has had the chance to start the next task of a series. */
+  mayBeIdle(afterRebuild = false): void {
+    if (this.isCheckDue || (this.awaitsExit && !this.longLived.isLongLived)) return;
+    this.isCheckDue = true;
+    const check = (): void => {
+      if (!this.isCheckDue) return;
+      this.isCheckDue = false;
+      this.settle(false, afterRebuild);
+      if (this.longLived.isLongLived) this.build?.errors.tellFailures();
+    };
+    // Whichever comes first: either may run the code that expects the reports.
+    process.nextTick(check);
+    queueMicrotask(check);
+  }
+
+  /** Returns whether an uncaught error was put into the log. */
+  processEnded(ending: ProcessEnding): boolean {
+    if (this.state === 'over') return false;
+    const { status, signal, uncaught } = ending;
+    if (signal) {
+      this.longLived.lookOnce();
+      this.settle(true);
+    }
+    const isLoading = this.state === 'loading';
+    this.state = 'ending';
+    // Between builds, Ctrl-C is how a watcher is meant to end. Any other bad end is news.
+    const isAsked = signal !== undefined && signal.time >= (this.last?.time ?? 0);
+    const isNews = this.launch.commandLine && (uncaught || (!isAsked && status !== 0 && !this.last?.hasFailed));
+    const build = isLoading ? this.begin(this.createdAt) : isNews ? this.begin() : this.build;
+    if (build) {
+      this.collectOutput();
+      build.abortSubBuilds();
+      const isForgiven = this.launch.commandLine !== undefined && status === 0;
+      if (isForgiven) remarkOnUnfinished(build, this.launch.host);
+      const leftRunning = [...this.leftRunning].map(({ name }) => name);
+      explainEnding(build, ending, leftRunning, this.launch.host);
+      this.finish(build, isForgiven);
+    }
+    this.state = 'over';
+    return build !== undefined && uncaught !== undefined && !this.logging?.keepsHostOutput;
+  }
+
+  /** Ends the session from code. */
+  close(): void {
+    const { build } = this;
+    if (build) {
+      this.collectOutput();
+      explainDetaching(build);
+      this.finish(build);
+    }
+    this.output.release();
+    this.setup.close();
+    this.state = 'over';
+  }
+
+  /** A command's own build is over only with the process: until then, a forgotten stream can still make it fail. */
+  private get awaitsExit(): boolean {
+    return this.launch.commandLine !== undefined && this.last === undefined;
+  }
+
+  /** Ends the build if all that still runs is meant to run for ever. */
+  private settle(isUrgent = false, afterRebuild = false): void {
+    const { build, longLived } = this;
+    if (!build || this.state !== 'running' || (longLived.isStarting && !isUrgent)) return;
+    if ((this.awaitsExit || !build.isEmpty) && !longLived.isLongLived) return;
+    const isService = (run: Run): boolean =>
+      afterRebuild && !run.isTriggered && Date.now() - run.startTime > SERVICE_AGE_MS;
+    const { working } = build;
+    const isStopped = (run: Run): boolean => build.errors.hasStopped(run);
+    if (!working.every((run) => run.hasStartedWatcher || run.cannotComplete || isService(run) || isStopped(run)))
+      return;
+
+    this.collectOutput();
+    explainStaying(build, working, this.launch.host);
+    for (const run of build.working) this.leftRunning.add(run);
+    build.endAll({ isLeftRunning: true });
+    this.finish(build);
+  }
+
+  private tellErrorsAfter(milliseconds: number): void {
+    const { build } = this;
+    later(milliseconds, () => {
+      if (!build || build !== this.build) return;
+      this.settle();
+      if (build === this.build) build.errors.tellAll();
+    });
+  }
+
+  private collectOutput(): void {
+    flushBatch();
+    for (const reader of openReaders()) reader.drain();
+    this.output.flushAll();
+  }
+
+  private finish(build: Build, isForgiven = false): void {
+    this.longLived.stopLooking();
+    this.build = undefined;
+    this.last = { hasFailed: build.hasFailed, time: Date.now() };
+    build.finish(isForgiven, this.state === 'running' && this.launch.commandLine !== undefined);
+    flushBatch();
+  }
+
+  /** Stops the run for a mistake in the settings. Returns only if the process is ending already. */
+  private refuse(error: unknown): void {
+    if (this.state === 'ending') return this.setup.report(error);
+    this.state = 'over';
+    this.output.release();
+    this.setup.report(error);
+    process.exit(1);
+  }
+}
