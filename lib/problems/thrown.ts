@@ -8,6 +8,8 @@ import type { Entry } from './task-problems';
 /** What is known of an error's circumstances. */
 export interface Clues {
   readonly places: Places;
+  /** The name of the task that failed. */
+  readonly task?: string;
   readonly streamed?: StreamedFile;
   /** The task's last child that failed. */
   readonly child?: { readonly command: string; readonly status: number };
