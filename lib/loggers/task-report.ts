@@ -1,7 +1,7 @@
 import type { BuildEvent, Failure, MessageEvent, Target, Task, TaskEvent } from '../events/events';
 import type { LoggerContext } from './context';
 import { type Segment, Spool } from './files/spool';
-import { type Status, Stopwatch, type TimedBuild, type Unit } from './stopwatch';
+import { type Status, BuildTree, type TimedBuild, type Unit } from './build-tree';
 
 /** One run of a task, as a report needs it. */
 export interface TaskRun {
@@ -23,7 +23,7 @@ export interface BuildRecord extends TimedBuild {
 }
 
 /** Gathers a build task by task, with the output spooled, for a report that is written at the end. */
-export abstract class TaskReport extends Stopwatch {
+export abstract class TaskReport extends BuildTree {
   private readonly spool: Spool;
   private readonly tasks = new Map<Unit | undefined, Pick<TaskRun, 'task' | 'target' | 'log'>>();
   private log: Segment;
@@ -56,7 +56,7 @@ export abstract class TaskReport extends Stopwatch {
   }
 
   buildFinished(finish: BuildEvent): void {
-    const build = this.stop(finish);
+    const build = this.complete(finish);
     const runs = build.all.flatMap(({ unit, start, end, status, failures }) => {
       const known = this.tasks.get(unit);
       return known ? { ...known, start, end, status, failures: status === 'forgiven' ? [] : failures } : [];

@@ -38,9 +38,11 @@ export class Secrets {
   private readonly harmlessShapes = new Set<number>();
   private batch = { id: 0, looks: 0, isRead: false };
 
-  constructor(environment: Variables | EnvironmentSecrets) {
+  constructor(environment: Variables | (() => Variables) | EnvironmentSecrets) {
     this.environment =
-      environment instanceof EnvironmentSecrets ? environment : new EnvironmentSecrets(() => environment);
+      environment instanceof EnvironmentSecrets
+        ? environment
+        : new EnvironmentSecrets(typeof environment === 'function' ? environment : () => environment);
   }
 
   add(secret: Secret): void {

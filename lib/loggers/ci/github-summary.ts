@@ -1,5 +1,5 @@
 import { count, oneLine } from '../../events/text';
-import type { Status } from '../stopwatch';
+import type { Status } from '../build-tree';
 import type { Comparison } from '../summary/comparison';
 import { formatDuration } from '../time';
 

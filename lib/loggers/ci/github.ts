@@ -14,7 +14,7 @@ import { oneLine, shorten } from '../../events/text';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
 import { byUrgency, describeProblem, describeWarning } from '../problems';
-import { Stopwatch } from '../stopwatch';
+import { BuildTree } from '../build-tree';
 import { compare } from '../summary/comparison';
 import { labelOf } from '../summary/digest';
 import { annotationsOf } from './annotations';
@@ -41,36 +41,36 @@ export class GitHubLogger extends ServiceLogger implements Folding {
   /** The task whose group is open. */
   private speaker?: Task;
   private readonly matchers = new Matchers();
-  private readonly stopwatch = new Stopwatch();
+  private readonly tree = new BuildTree();
 
   override buildStarted(event: BuildEvent): void {
     super.buildStarted(event);
-    this.stopwatch.buildStarted(event);
+    this.tree.buildStarted(event);
   }
 
   override targetStarted(event: TargetEvent): void {
     super.targetStarted({ ...event, target: { ...event.target, name: qualifiedName(event.target) } });
-    this.stopwatch.targetStarted(event);
+    this.tree.targetStarted(event);
   }
 
   override targetFinished(event: TargetEvent): void {
-    this.stopwatch.targetFinished(event);
+    this.tree.targetFinished(event);
   }
 
   override taskStarted(event: TaskEvent): void {
-    this.stopwatch.taskStarted(event);
+    this.tree.taskStarted(event);
   }
 
   override taskFinished(event: TaskEvent): void {
-    this.stopwatch.taskFinished(event);
+    this.tree.taskFinished(event);
   }
 
   subBuildStarted(event: BuildEvent): void {
-    this.stopwatch.subBuildStarted(event);
+    this.tree.subBuildStarted(event);
   }
 
   subBuildFinished(event: BuildEvent): void {
-    this.stopwatch.subBuildFinished(event);
+    this.tree.subBuildFinished(event);
   }
 
   groupStarted(start: TaskEvent, finish: TaskEvent | undefined): void {
@@ -123,7 +123,7 @@ export class GitHubLogger extends ServiceLogger implements Folding {
     const { project, time, warnings = [], problems = [] } = event;
     const file = process.env.GITHUB_STEP_SUMMARY;
     if (!file) return;
-    const timed = this.stopwatch.stop(event);
+    const timed = this.tree.complete(event);
     const failures = causes.map(({ failure, title }) => ({
       title: this.safe(title, 200),
       text: this.safe(this.describe(failure), LONGEST_ANNOTATION),

@@ -17,7 +17,7 @@ import { timeline } from './timeline';
 import { viewer } from './viewer';
 import type { Needs } from '../needs';
 
-export const needs: Needs = { writes: 'document', fileKey: 'HtmlLogger.file' };
+export const needs: Needs = { writes: 'document', fileKey: 'HtmlLogger.file', usesPriorities: true, showsPipes: true };
 
 const DEFAULT_SIZE = 20 * 1024 * 1024;
 const LONGEST_FAILURE = 32 * 1024;

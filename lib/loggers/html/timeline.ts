@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { durationOf, type Run, type TimedBuild } from '../stopwatch';
+import { durationOf, type BuildNode, type TimedBuild } from '../build-tree';
 import { criticalPath } from '../summary/critical-path';
 import { loadingOf, ownStretches, type Stretch } from '../summary/own-time';
 import { formatDuration } from '../time';
@@ -32,7 +32,7 @@ function tickLabel(time: number, step: number): string {
 }
 
 /** A registered function is a target and a task of one name, and one row. */
-function shown(run: Run): Run {
+function shown(run: BuildNode): BuildNode {
   const [only, second] = run.children;
   const isPair = run.unit.kind === 'target' && !second && only?.unit.kind === 'task';
   return isPair && only.unit.name === run.unit.name ? only : run;
@@ -44,7 +44,7 @@ function loadingRow(name: string, whole: Stretch, depth: number): Row {
 
 function rowsOf(build: TimedBuild, show: Show): Row[] {
   const chain = new Set(criticalPath(build.top));
-  const visit = (given: Run, depth: number): Row[] => {
+  const visit = (given: BuildNode, depth: number): Row[] => {
     const run = shown(given);
     const { unit, status, children } = run;
     const kind = unit.kind === 'build' ? 'sub-build' : unit.kind;

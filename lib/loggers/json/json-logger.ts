@@ -22,6 +22,8 @@ export const needs: Needs = {
   fileKey: 'JsonLogger.file',
   liveFile: 'log.jsonl',
   takesAllLevels: true,
+  usesPriorities: true,
+  showsPipes: true,
 };
 
 const HEADER = `${JSON.stringify({ format: FORMAT, version: VERSION })}\n`;

@@ -4,7 +4,7 @@ import type { BuildEvent } from '../../events/events';
 import { SHORTEST } from '../../secrets/forms';
 import type { LoggerContext } from '../context';
 import type { Needs } from '../needs';
-import { Stopwatch } from '../stopwatch';
+import { BuildTree } from '../build-tree';
 import { describeCollector, describeTimeout } from './diagnosis';
 import { pipelineRunIn } from './pipeline';
 import type { Shipment } from './send';
@@ -33,7 +33,7 @@ function locate(names: readonly string[], folders: readonly string[]): string[] 
 }
 
 /** Sends each build as a trace to an OpenTelemetry collector. */
-export class OtelLogger extends Stopwatch {
+export class OtelLogger extends BuildTree {
   /** As it is before any task has changed it. */
   private readonly env = { ...process.env };
   /** Absent if nothing is to be sent. */
@@ -57,7 +57,7 @@ export class OtelLogger extends Stopwatch {
   }
 
   buildFinished(finish: BuildEvent): void {
-    const build = this.stop(finish);
+    const build = this.complete(finish);
     if (this.route) this.send({ ...this.route, trace: traceOf(build, pipelineRunIn(this.env), this.context.secrets) });
   }
 

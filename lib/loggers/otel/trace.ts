@@ -4,7 +4,7 @@ import type { Failure } from '../../events/events';
 import type { Secrets } from '../../secrets/secrets';
 import { shorten } from '../../events/text';
 import { causesOf } from '../failures';
-import type { Run, Status, TimedBuild } from '../stopwatch';
+import type { BuildNode, Status, TimedBuild } from '../build-tree';
 import { labelOf } from '../summary/digest';
 import type { PipelineRun } from './pipeline';
 
@@ -65,7 +65,7 @@ export function traceOf(build: TimedBuild, pipeline: PipelineRun, secrets: Secre
     };
   }
 
-  function buildSpan(name: string, run: Omit<Run, 'unit'>): SpanData {
+  function buildSpan(name: string, run: Omit<BuildNode, 'unit'>): SpanData {
     const { start, end, status, failures: all, children } = run;
     const attributes = {
       'cicd.pipeline.name': name,
@@ -83,7 +83,7 @@ export function traceOf(build: TimedBuild, pipeline: PipelineRun, secrets: Secre
     };
   }
 
-  function spanOf(run: Run): SpanData {
+  function spanOf(run: BuildNode): SpanData {
     const { unit, start, end, status, failures: all, children } = run;
     if (unit.kind === 'build') return buildSpan(unit.name, run);
     const name = labelOf(unit, secrets);

@@ -3,13 +3,13 @@ import { codeOf, messageOf, UsageError } from '../../events/errors';
 import { notify } from '../../events/events';
 import { type LoggerContext, settingOr } from '../context';
 import { readLog } from '../json/reader';
-import { Stopwatch, type TimedBuild } from '../stopwatch';
+import { BuildTree, type TimedBuild } from '../build-tree';
 import { type Baseline, digest, type Noise } from './digest';
 
 function lastBuildIn(path: string): TimedBuild {
   // Opening a named pipe would wait for ever.
   if (!statSync(path).isFile()) throw new Error('it is not a regular file');
-  const stopwatch = new Stopwatch();
+  const tree = new BuildTree();
   let last: TimedBuild | undefined;
   const fd = openSync(path, 'r');
   try {
@@ -17,7 +17,7 @@ function lastBuildIn(path: string): TimedBuild {
       fd,
       path,
       {},
-      (name, event) => (name === 'buildFinished' ? (last = stopwatch.stop(event)) : notify(stopwatch, name, event)),
+      (name, event) => (name === 'buildFinished' ? (last = tree.complete(event)) : notify(tree, name, event)),
       // The build waits for this, and it counts as loading. Nearly all lines are messages.
       { purpose: 'compare with', skipsMessages: true },
     );

@@ -1,6 +1,6 @@
 // Puts the comparison with a baseline into words, once for the console, the HTML report and the step summary.
 import type { LoggerContext } from '../context';
-import type { TimedBuild } from '../stopwatch';
+import type { TimedBuild } from '../build-tree';
 import { dateFormat, formatDuration } from '../time';
 import { type Digest, digest, type Noise, type TaskTime } from './digest';
 

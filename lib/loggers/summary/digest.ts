@@ -1,7 +1,7 @@
 import { qualifiedName } from '../../events/events';
 import type { Secrets } from '../../secrets/secrets';
 import { oneLine } from '../../events/text';
-import { durationOf, type Run, type Status, type TimedBuild, type Unit } from '../stopwatch';
+import { durationOf, type BuildNode, type Status, type TimedBuild, type Unit } from '../build-tree';
 import { lengthOf, loadingOf, ownStretches } from './own-time';
 
 /** All runs of the tasks that have one name. */
@@ -33,7 +33,7 @@ export function labelOf(unit: Unit, secrets: Secrets): string {
 }
 
 export function digest(build: TimedBuild, secrets: Secrets): Digest {
-  const byName = new Map<string, Run[]>();
+  const byName = new Map<string, BuildNode[]>();
   for (const run of build.all.filter(({ unit }) => unit.kind === 'task')) {
     const name = labelOf(run.unit, secrets);
     if (!byName.get(name)?.push(run)) byName.set(name, [run]);

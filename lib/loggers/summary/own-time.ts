@@ -1,6 +1,6 @@
-import { durationOf, type Run, type TimedBuild } from '../stopwatch';
+import { durationOf, type BuildNode, type TimedBuild } from '../build-tree';
 
-export type Stretch = Pick<Run, 'start' | 'end'>;
+export type Stretch = Pick<BuildNode, 'start' | 'end'>;
 
 /** A watcher's build starts its first task within a moment, and has loaded nothing. */
 const SHORTEST_LOADING_MS = 50;
@@ -22,7 +22,7 @@ export function lengthOf(stretches: readonly Stretch[]): number {
 }
 
 /** When a task was at work itself, and not waiting for what it ran. Starting and loading a sub-build is its work. */
-export function ownStretches({ start, end, children }: Run): Stretch[] {
+export function ownStretches({ start, end, children }: BuildNode): Stretch[] {
   const waits = merge(children.flatMap((child) => (child.unit.kind === 'build' ? child.children : child)));
   return [...waits, { start: end, end }]
     .map((wait, index) => ({ start: waits[index - 1]?.end ?? start, end: wait.start }))

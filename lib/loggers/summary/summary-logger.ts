@@ -3,14 +3,14 @@ import type { BuildEvent } from '../../events/events';
 import { count } from '../../events/text';
 import type { LoggerContext } from '../context';
 import type { Needs } from '../needs';
-import { durationOf, type Status, Stopwatch, type TimedBuild } from '../stopwatch';
+import { durationOf, type Status, BuildTree, type TimedBuild } from '../build-tree';
 import { formatDuration } from '../time';
 import { compare, type Comparison } from './comparison';
 import { criticalPath } from './critical-path';
 import { digest, labelOf } from './digest';
 import { lengthOf, loadingOf, ownStretches } from './own-time';
 
-export const needs: Needs = { writes: 'elsewhere', isAddition: true };
+export const needs: Needs = { writes: 'elsewhere', isAddition: true, showsPipes: true };
 
 const MOST_ROWS = 10;
 
@@ -59,14 +59,14 @@ function describeComparison({ title, changes, notes }: Comparison): string[] {
 }
 
 /** Prints where the time went, when the build ends. */
-export class SummaryLogger extends Stopwatch {
+export class SummaryLogger extends BuildTree {
   constructor(private readonly context: LoggerContext) {
     super();
   }
 
   buildFinished(finish: BuildEvent): void {
     const { secrets, out } = this.context;
-    const build = this.stop(finish);
+    const build = this.complete(finish);
     const { tasks } = digest(build, secrets);
     const comparison = compare(build, this.context);
     const parts = [

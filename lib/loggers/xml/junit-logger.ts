@@ -6,7 +6,7 @@ import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';
 import { reportDestination, writeReport } from '../files/report-file';
 import type { Segment } from '../files/spool';
-import type { Status } from '../stopwatch';
+import type { Status } from '../build-tree';
 import { type BuildRecord, TaskReport } from '../task-report';
 import { type Element, serialize } from './document';
 import { escapeText, withoutForbidden } from './escape';

@@ -18,7 +18,7 @@ import { type Element, serialize } from './document';
 import { cdata, inCdata } from './escape';
 import type { Needs } from '../needs';
 
-export const needs: Needs = { writes: 'document' };
+export const needs: Needs = { writes: 'document', usesPriorities: true };
 
 /** The element of the build, a target or a task. */
 interface Unit extends Element {

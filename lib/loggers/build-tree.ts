@@ -20,14 +20,14 @@ export interface SubBuild extends Omit<Target, 'kind' | 'id'> {
 export type Unit = Target | Task | SubBuild;
 
 /** One run of a target, a task or a sub-build. */
-export interface Run {
+export interface BuildNode {
   readonly unit: Unit;
   readonly start: number;
   end: number;
   status: Status;
   failures: readonly Failure[];
   /** What it ran, in the order in which they started. */
-  readonly children: Run[];
+  readonly children: BuildNode[];
 }
 
 /** When each part of a finished build ran, and how it ended. */
@@ -36,22 +36,22 @@ export interface TimedBuild {
   readonly launchTime?: number;
   readonly finish: BuildEvent;
   /** In the order in which they started. */
-  readonly all: readonly Run[];
+  readonly all: readonly BuildNode[];
   /** Those that nothing else ran. */
-  readonly top: readonly Run[];
+  readonly top: readonly BuildNode[];
 }
 
-export const durationOf = ({ start, end }: Pick<Run, 'start' | 'end'>): number => end - start;
+export const durationOf = ({ start, end }: Pick<BuildNode, 'start' | 'end'>): number => end - start;
 
-const idOf = ({ unit }: Run): number => (unit.kind === 'build' ? 0 : unit.id);
+const idOf = ({ unit }: BuildNode): number => (unit.kind === 'build' ? 0 : unit.id);
 
 function parentOf({ kind, parent, subProject }: Unit): Target | Task | Project | undefined {
   return kind === 'build' || subProject === parent?.subProject ? parent : subProject;
 }
 
 /** Notes the starts and finishes of one build after another. */
-export class Stopwatch implements BuildListener {
-  private readonly timed = new Map<Target | Task | Project | undefined, Run>();
+export class BuildTree implements BuildListener {
+  private readonly timed = new Map<Target | Task | Project | undefined, BuildNode>();
   private started?: BuildEvent;
 
   buildStarted(event: BuildEvent): void {
@@ -83,15 +83,15 @@ export class Stopwatch implements BuildListener {
     this.close(event.project, event);
   }
 
-  stop(finish: BuildEvent): TimedBuild {
+  complete(finish: BuildEvent): TimedBuild {
     // Behind a Grouper, the starts come in another order.
     const all = [...this.timed.values()].sort((a, b) => a.start - b.start || idOf(a) - idOf(b));
-    const top: Run[] = [];
-    for (const run of all) {
+    const top: BuildNode[] = [];
+    for (const node of all) {
       // A report of a successful build holds no failed task: a CI service that reads it would turn the build red.
-      if (run.status === 'failed' && !finish.error) run.status = 'forgiven';
-      const parent = this.timed.get(parentOf(run.unit)) ?? this.timed.get(run.unit.parent);
-      (parent?.children ?? top).push(run);
+      if (node.status === 'failed' && !finish.error) node.status = 'forgiven';
+      const parent = this.timed.get(parentOf(node.unit)) ?? this.timed.get(node.unit.parent);
+      (parent?.children ?? top).push(node);
     }
     this.timed.clear();
     const { time: start, launchTime } = this.started ?? finish;
