@@ -5,7 +5,7 @@ import { type LoggerContext, settingOr } from './context';
 import { DefaultLogger } from './default';
 import type { Needs } from './needs';
 
-export const needs: Needs = { writes: 'text', withoutColor: 'default' };
+export const needs: Needs = { writes: 'text', withoutColor: 'default', usesPriorities: true };
 
 function readColor(properties: Properties, key: string, otherwise: string): string {
   const color = properties.text(key)?.replace(/\s+/g, '') ?? otherwise;

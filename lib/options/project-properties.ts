@@ -2,7 +2,6 @@ import { homedir, tmpdir } from 'node:os';
 import { sep } from 'node:path';
 import type { Project } from '../events/events';
 import { Properties, type Property } from '../events/properties';
-import type { LoggerContext } from '../loggers/context';
 import { findMistakes } from './known-keys';
 import { mendPaths } from './paths';
 import { expand, readPropertiesFile } from './properties-file';
@@ -11,11 +10,19 @@ import type { Settings } from './settings';
 export type ProjectFacts = Omit<Project, 'properties'>;
 
 /** The run's properties, expanded and checked, and the means to read further files in their light. */
+export interface ProjectProperties {
+  readonly properties: Properties;
+  /** Reads a .properties file. Its values override `properties`, and `${...}` is expanded as Ant does it. */
+  overlay(file: string): Properties;
+  /** Reads a .properties file alone. `properties` win inside `${...}`, as Java's system properties do in Log4j. */
+  readLog4j(file: string): Properties;
+}
+
 export function projectProperties(
   settings: Settings,
   project: ProjectFacts,
   warn: (text: string) => void,
-): Pick<LoggerContext, 'properties' | 'overlay' | 'readLog4j'> {
+): ProjectProperties {
   const builtIn = {
     'ant.project.name': project.name,
     'ant.file': project.buildFile,

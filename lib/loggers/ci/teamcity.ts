@@ -13,7 +13,7 @@ import { byUrgency } from '../problems';
 import { ServiceLogger } from './service-logger';
 import type { Needs } from '../needs';
 
-export const needs: Needs = { writes: 'text', masks: 'by itself' };
+export const needs: Needs = { writes: 'text', masks: 'by itself', usesPriorities: true };
 
 const LONGEST_PROBLEM = 4000;
 const LONGEST_NAME = 255;

@@ -10,7 +10,7 @@ import { type Backend, fromConfiguration, fromProject } from './backends';
 import { readConfiguration } from './configuration';
 import type { Needs } from '../needs';
 
-export const needs: Needs = { writes: 'elsewhere', callsForeignCode: true };
+export const needs: Needs = { writes: 'elsewhere', callsForeignCode: true, usesPriorities: true };
 
 const KEY = 'log4j.configuration';
 const LEVELS: Record<Priority, string> = {

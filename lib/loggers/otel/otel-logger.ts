@@ -11,7 +11,7 @@ import type { Shipment } from './send';
 import { headersIn, readOtelSettings, SDK } from './settings';
 import { traceOf } from './trace';
 
-export const needs: Needs = { writes: 'elsewhere', isAddition: true, sends: true };
+export const needs: Needs = { writes: 'elsewhere', isAddition: true, sends: true, showsPipes: true };
 
 /** For the sending process to start and to load the SDK, on top of the collector's time. */
 const START_ALLOWANCE_MS = 10_000;
