@@ -1,5 +1,6 @@
 import type { BuildEvent, Failure, MessageEvent, Target, Task, TaskEvent } from '../events/events';
 import type { LoggerContext } from './context';
+import { type LineFormat, ReportLog } from './files/report-log';
 import { type Segment, Spool } from './files/spool';
 import { type Status, BuildTree, type TimedBuild, type Unit } from './build-tree';
 
@@ -25,18 +26,20 @@ export interface BuildRecord extends TimedBuild {
 /** Gathers a build task by task, with the output spooled, for a report that is written at the end. */
 export abstract class TaskReport extends BuildTree {
   private readonly spool: Spool;
-  private readonly tasks = new Map<Unit | undefined, Pick<TaskRun, 'task' | 'target' | 'log'>>();
-  private log: Segment;
+  private readonly tasks = new Map<Unit | undefined, Pick<TaskRun, 'task' | 'target'> & { log: ReportLog }>();
+  private log: ReportLog;
   private start = 0;
 
-  constructor(protected readonly context: LoggerContext) {
+  constructor(
+    protected readonly context: LoggerContext,
+    private readonly format: LineFormat,
+  ) {
     super();
     this.spool = new Spool(context.warn);
-    this.log = this.spool.segment();
+    this.log = this.newLog();
   }
 
-  /** A message as the report holds it, on one line. */
-  protected abstract encode(event: MessageEvent, buildStart: number): string;
+  protected abstract keep(log: ReportLog, event: MessageEvent, buildStart: number): void;
 
   protected abstract report(build: BuildRecord): void;
 
@@ -48,25 +51,32 @@ export abstract class TaskReport extends BuildTree {
   override taskStarted(event: TaskEvent): void {
     super.taskStarted(event);
     const { task, target } = event;
-    this.tasks.set(task, { task, target, log: this.spool.segment() });
+    this.tasks.set(task, { task, target, log: this.newLog() });
   }
 
   messageLogged(event: MessageEvent): void {
-    (this.tasks.get(event.task)?.log ?? this.log).write(`${this.encode(event, this.start)}\n`);
+    this.keep(this.tasks.get(event.task)?.log ?? this.log, event, this.start);
   }
 
   buildFinished(finish: BuildEvent): void {
+    this.context.secrets.readEnvironment();
     const build = this.complete(finish);
     const runs = build.all.flatMap(({ unit, start, end, status, failures }) => {
       const known = this.tasks.get(unit);
-      return known ? { ...known, start, end, status, failures: status === 'forgiven' ? [] : failures } : [];
+      if (!known) return [];
+      const { task, target, log } = known;
+      return { task, target, start, end, status, failures: status === 'forgiven' ? [] : failures, log: log.masked() };
     });
     try {
-      this.report({ ...build, runs, log: this.log });
+      this.report({ ...build, runs, log: this.log.masked() });
     } finally {
       this.tasks.clear();
       this.spool.clear();
-      this.log = this.spool.segment();
+      this.log = this.newLog();
     }
+  }
+
+  private newLog(): ReportLog {
+    return new ReportLog(this.spool, this.context.secrets, this.format);
   }
 }

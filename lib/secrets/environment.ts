@@ -82,7 +82,7 @@ export class EnvironmentSecrets {
     else if (this.isTouched) this.afterUse.spendOn(read);
   }
 
-  private readonly readAll = (): void => this.read(true);
+  readonly readAll = (): void => this.read(true);
   private readonly readLikely = (): void => this.read(false);
 
   /** The system searches the whole environment for each value, and for each name that Object.keys gives. */

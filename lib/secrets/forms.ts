@@ -67,12 +67,15 @@ function withEscapes(text: string): string[] {
   return [...new Set([text, inJson(text), inspected(text), inspected(text).replaceAll("'", "\\'")])];
 }
 
+const NOT_IN_XML = /[\0-\x08\x0b\x0c\x0e-\x1f]/g;
+
 /** The strings to look for. */
 export function formsOf(secret: string): string[] {
   // Messages are single lines, so a key of many lines is found line by line.
   const lines = splitLines(secret)
     .map((line) => line.trim())
     .filter((line) => line.length >= SHORTEST);
+  const plain = [...new Set([secret.trim(), ...lines])];
   // Twice, for a request's JSON body in a logged object.
-  return [...new Set([secret.trim(), ...lines])].flatMap(withEscapes).flatMap(withEscapes);
+  return [...plain.flatMap(withEscapes).flatMap(withEscapes), ...plain.map((text) => text.replace(NOT_IN_XML, ''))];
 }

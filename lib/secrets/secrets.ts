@@ -43,6 +43,12 @@ export class Secrets {
       environment instanceof EnvironmentSecrets
         ? environment
         : new EnvironmentSecrets(typeof environment === 'function' ? environment : () => environment);
+    this.takeFound();
+  }
+
+  /** How many are known. It never falls. */
+  get count(): number {
+    return this.strings.size + this.patterns.size;
   }
 
   add(secret: Secret): void {
@@ -80,6 +86,12 @@ export class Secrets {
     this.environment.touch();
   }
 
+  /** Takes up what is new in the environment, whatever that costs. To be called before a document is written. */
+  readEnvironment(): void {
+    this.environment.readAll();
+    this.takeFound();
+  }
+
   /** Takes up what is new in the environment. Given the text that is about to be logged, it misses less. */
   refresh(text = ''): void {
     if (this.isReadForBatch()) return;
@@ -87,14 +99,14 @@ export class Secrets {
     const isNew = text !== '' && (shape === undefined || !this.harmlessShapes.has(shape));
     this.environment.update(isNew ? text : undefined);
     this.takeFound();
-    if (!isNew || shape === undefined || this.hide(text) !== text) return;
+    if (!isNew || shape === undefined || this.maskKnown(text) !== text) return;
     if (this.harmlessShapes.size === MOST_SHAPES) this.harmlessShapes.clear();
     this.harmlessShapes.add(shape);
   }
 
   mask(text: string): string {
     this.refresh(text);
-    return this.hide(text);
+    return this.maskKnown(text);
   }
 
   /** The text as a report holds it: masked, and without colour codes. */
@@ -118,8 +130,9 @@ export class Secrets {
     while (this.takenFromEnvironment < found.length) this.add(found[this.takenFromEnvironment++] as Secret);
   }
 
-  private hide(text: string): string {
-    if (this.strings.size + this.patterns.size === 0) return text;
+  /** Masks without a look at the environment. */
+  maskKnown(text: string): string {
+    if (this.count === 0) return text;
     const masked = this.replace(text);
     if (!masked.includes('\x1b')) return masked;
     // A colour code inside a secret hides it from the patterns, but not from a reader.

@@ -5,6 +5,7 @@ import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';
 import { reportDestination, writeReport } from '../files/report-file';
+import type { LineFormat, ReportLog } from '../files/report-log';
 import type { Segment } from '../files/spool';
 import { compare } from '../summary/comparison';
 import { type BuildRecord, TaskReport } from '../task-report';
@@ -14,7 +15,7 @@ import { colorRuns } from './colors';
 import { anchorOf, changes, failures, header, problems, type Show, warnings } from './page';
 import { STYLE } from './style';
 import { timeline } from './timeline';
-import { viewer } from './viewer';
+import { type StoredLine, viewer } from './viewer';
 import type { Needs } from '../needs';
 
 export const needs: Needs = { writes: 'document', fileKey: 'HtmlLogger.file', usesPriorities: true, showsPipes: true };
@@ -27,10 +28,14 @@ const ROOM_FOR_PAGE = 1000;
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const SCRIPT = `<script>(${String(viewer)})(${String(colorRuns)})</script>\n</body></html>\n`;
 
-/** A StoredLine. With no `<` in it, no text can end the script element that holds it. */
-function storedLine(priorityRank: number, milliseconds: number, text: string): string {
-  return `[${priorityRank},${milliseconds},${JSON.stringify(text).replaceAll('<', '\\u003c')}],`;
-}
+/** Each is a StoredLine. With no `<` in it, no text can end the script element that holds it. */
+const LINES: LineFormat = {
+  encode: (text, figures) => `[${figures},${JSON.stringify(text).replaceAll('<', '\\u003c')}],`,
+  decode(line) {
+    const [priorityRank, milliseconds, text] = JSON.parse(line.slice(0, -1)) as StoredLine;
+    return [text, `${priorityRank},${milliseconds}`];
+  },
+};
 
 function onlyColors(text: string): string {
   return text.includes('\x1b')
@@ -54,14 +59,14 @@ export class HtmlLogger extends TaskReport {
   private readonly maxSize: number;
 
   constructor(context: LoggerContext, fixed?: { readonly destination: Output; readonly maxSize: number }) {
-    super(context);
+    super(context, LINES);
     this.destination = fixed?.destination ?? reportDestination(context, 'HtmlLogger.file', 'log.html');
     this.maxSize =
       fixed?.maxSize ?? settingOr(context, DEFAULT_SIZE, (size) => context.properties.size('HtmlLogger.maxSize', size));
   }
 
-  protected encode({ priority, time, message }: MessageEvent, buildStart: number): string {
-    return storedLine(rank(priority), time - buildStart, this.context.secrets.mask(onlyColors(message)));
+  protected keep(log: ReportLog, { priority, time, message }: MessageEvent, buildStart: number): void {
+    log.write(onlyColors(message), `${rank(priority)},${time - buildStart}`);
   }
 
   protected report(build: BuildRecord): void {
@@ -93,7 +98,7 @@ ${header(build, show)}${failures(build, show, (failure) => describeFailures([fai
     yield TOOLS;
     for (const { opening, log } of sections) {
       yield `${opening}<div class="lines" tabindex="0"></div><script type="application/json">[\n`;
-      yield* excerpt(log, budget, (notice) => `${storedLine(-1, 0, notice)}\n`);
+      yield* excerpt(log, budget, (notice) => `${LINES.encode(notice, '-1,0')}\n`);
       yield '0]</script></details>\n';
     }
     yield SCRIPT;

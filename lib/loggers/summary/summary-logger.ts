@@ -66,6 +66,7 @@ export class SummaryLogger extends BuildTree {
 
   buildFinished(finish: BuildEvent): void {
     const { secrets, out } = this.context;
+    secrets.readEnvironment();
     const build = this.complete(finish);
     const { tasks } = digest(build, secrets);
     const comparison = compare(build, this.context);

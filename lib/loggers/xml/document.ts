@@ -1,15 +1,15 @@
 // Loaded with the logger and not at the build's end, when a task may have pruned node_modules.
-import { createCB } from 'xmlbuilder2';
-import { Segment } from '../files/spool';
-import { escapeAttribute, withoutForbidden } from './escape';
+import { create, fragment } from 'xmlbuilder2';
+import { escapeAttribute, escapeText } from './escape';
 
-export interface Element {
+/** A `Log` is spooled text that is escaped already. */
+export interface Element<Log extends object> {
   readonly tag: string;
   readonly attributes?: Readonly<Record<string, string | number | undefined>>;
-  /** What stands right between the tags, in place of children. A segment is escaped already. */
-  readonly text?: string | Segment;
-  /** A segment holds whole lines of finished markup. */
-  readonly children?: readonly (Element | Segment)[];
+  /** What stands right between the tags, in place of children. */
+  readonly text?: string | Log;
+  /** A log holds whole lines of finished markup. */
+  readonly children?: readonly (Element<Log> | Log)[];
 }
 
 export interface Format {
@@ -19,52 +19,69 @@ export interface Format {
   readonly stylesheet?: string;
 }
 
-/** xmlbuilder2 lets control characters through, and leaves whatever looks like an entity as it is. */
-const literal = (text: string): string => withoutForbidden(text).replaceAll('&', '&amp;');
+/** The markup around the values of one kind of element. */
+interface Template {
+  readonly beforeValues: readonly string[];
+  readonly emptyEnd: string;
+  readonly startEnd: string;
+  readonly endTag: string;
+}
 
-/** A document's markup, with each segment left unread in its place. */
-export function* serialize(root: Element, format: Format): Generator<string | Segment> {
-  const { indent, spaceBeforeSlash = false, stylesheet } = format;
-  let markup = '';
-  const builder = createCB({ spaceBeforeSlash, data: (chunk: string) => void (markup += chunk) });
-  const written = (): string => {
-    const text = markup;
-    markup = '';
-    return text;
-  };
+const SLOT = '%';
 
-  builder.dec({ version: '1.0', encoding: 'UTF-8' });
-  yield `${written()}\n`;
-  if (stylesheet) {
-    builder.ins('xml-stylesheet', `type="text/xsl" href="${escapeAttribute(stylesheet)}"`);
-    yield `${written()}\n\n`;
+function templateOf(tag: string, names: readonly string[], { spaceBeforeSlash }: Format): Template {
+  const element = fragment().ele(tag, Object.fromEntries(names.map((name) => [name, SLOT])));
+  const beforeValues = element.toString({ spaceBeforeSlash }).split(SLOT);
+  const [startEnd = '', endTag = ''] = element.txt(SLOT).toString().split(SLOT).slice(-2);
+  return { emptyEnd: beforeValues.pop() ?? '', beforeValues, startEnd, endTag };
+}
+
+function prologOf({ stylesheet }: Format): string {
+  const declaration = `${create({ encoding: 'UTF-8' }).end()}\n`;
+  if (!stylesheet) return declaration;
+  const instruction = fragment().ins('xml-stylesheet', `type="text/xsl" href="${escapeAttribute(stylesheet)}"`);
+  return `${declaration}${instruction.toString()}\n\n`;
+}
+
+/** A document's markup, with each log left unread in its place. */
+export function* serialize<Log extends object>(root: Element<Log>, format: Format): Generator<string | Log> {
+  // xmlbuilder2 takes 0.2 ms for an element and lets control characters through, so it builds each kind only once.
+  const templates = new Map<string, Template>();
+  function openTag({ tag, attributes = {} }: Element<Log>): [string, Template] {
+    const names = Object.keys(attributes).filter((name) => attributes[name] !== undefined);
+    const kind = `${tag} ${names.join()}`;
+    let template = templates.get(kind);
+    if (!template) templates.set(kind, (template = templateOf(tag, names, format)));
+    const { beforeValues } = template;
+    const withValue = (markup: string, name: string, index: number): string =>
+      markup + beforeValues[index] + escapeAttribute(String(attributes[name]));
+    return [names.reduce(withValue, ''), template];
   }
 
+  yield prologOf(format);
   // No recursion: a task that runs itself again can nest without limit.
-  const open: Iterator<Element | Segment, undefined>[] = [[root].values()];
-  for (let siblings; (siblings = open.at(-1));) {
-    const { value: node } = siblings.next();
-    const margin = indent.repeat(open.length - 1);
-    if (node instanceof Segment) {
-      yield node;
-    } else if (node) {
-      const { tag, attributes = {}, text, children = [] } = node;
-      builder.ele(tag);
-      for (const [name, value] of Object.entries(attributes)) {
-        if (value !== undefined) builder.att(name, literal(String(value)));
-      }
-      // Even an empty text makes the builder finish the start tag.
-      if (text !== undefined || children.length > 0) builder.txt(typeof text === 'string' ? literal(text) : '');
-      yield margin + written();
-      if (text instanceof Segment) yield text;
-      if (children.length > 0) open.push(children.values());
-      else builder.up();
-      yield `${written()}\n`;
-    } else {
+  const open = [{ rest: [root as Element<Log> | Log].values(), margin: '', closing: '' }];
+  for (let parent; (parent = open.at(-1));) {
+    const { value: node } = parent.rest.next();
+    if (!node) {
       open.pop();
-      if (open.length === 0) return;
-      builder.up();
-      yield `${margin.slice(indent.length)}${written()}\n`;
+      yield parent.closing;
+    } else if (!('tag' in node)) {
+      yield node;
+    } else {
+      const { margin } = parent;
+      const { text, children = [] } = node;
+      const [start, { emptyEnd, startEnd, endTag }] = openTag(node);
+      if (text !== undefined) {
+        yield margin + start + startEnd;
+        yield typeof text === 'string' ? escapeText(text) : text;
+        yield `${endTag}\n`;
+      } else if (children.length > 0) {
+        yield `${margin}${start}${startEnd}\n`;
+        open.push({ rest: children.values(), margin: margin + format.indent, closing: `${margin}${endTag}\n` });
+      } else {
+        yield `${margin}${start}${emptyEnd}\n`;
+      }
     }
   }
 }

@@ -14,6 +14,10 @@ export function escapeText(text: string): string {
   return withoutForbidden(text).replace(/[&<>\r]/g, reference);
 }
 
+export function unescapeText(text: string): string {
+  return text.replace(/&(?:amp|lt|gt|#13);/g, (name) => ({ '&amp;': '&', '&lt;': '<', '&gt;': '>' })[name] ?? '\r');
+}
+
 /** For a value in double quotes, in XML and in HTML. A parser would turn a bare tab or line end into a space. */
 export function escapeAttribute(text: string): string {
   return withoutForbidden(text).replace(/[&<>"\t\n\r]/g, reference);
@@ -24,6 +28,10 @@ export function inCdata(text: string): string {
   return NEEDS_CARE.test(text)
     ? withoutForbidden(text).replaceAll(']]>', ']]]]><![CDATA[>').replaceAll('\r', ']]>&#13;<![CDATA[')
     : text;
+}
+
+export function fromCdata(text: string): string {
+  return text.replace(/\]\]>(&#13;)?<!\[CDATA\[/g, (_, carriageReturn) => (carriageReturn ? '\r' : ''));
 }
 
 export function cdata(text: string): string {

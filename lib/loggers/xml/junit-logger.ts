@@ -1,15 +1,16 @@
 import { Date } from '../../system/clock';
 import { type Failure, type MessageEvent, type Output, type Project, qualifiedName } from '../../events/events';
-import { oneLine, shorten } from '../../events/text';
+import { oneLine, shorten, stripEscapes } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';
 import { reportDestination, writeReport } from '../files/report-file';
+import type { LineFormat, ReportLog } from '../files/report-log';
 import type { Segment } from '../files/spool';
 import type { Status } from '../build-tree';
 import { type BuildRecord, TaskReport } from '../task-report';
 import { type Element, serialize } from './document';
-import { escapeText, withoutForbidden } from './escape';
+import { escapeText, unescapeText, withoutForbidden } from './escape';
 import type { Needs } from '../needs';
 
 export const needs: Needs = { writes: 'document', fileKey: 'JUnitLogger.file' };
@@ -19,6 +20,8 @@ const DEFAULT_SIZE = 25 * 1024 * 1024;
 const LONGEST_OUTPUT = 9_000_000;
 const LONGEST_FAILURE = 64 * 1024;
 const ROOM_FOR_NOTICE = 120;
+
+const LINES: LineFormat = { encode: escapeText, decode: (line) => [unescapeText(line), ''] };
 
 interface TestCase {
   readonly name: string;
@@ -61,13 +64,13 @@ export class JUnitLogger extends TaskReport {
   private readonly maxSize: number;
 
   constructor(context: LoggerContext) {
-    super(context);
+    super(context, LINES);
     this.destination = reportDestination(context, 'JUnitLogger.file', 'junit.xml');
     this.maxSize = settingOr(context, DEFAULT_SIZE, (size) => context.properties.size('JUnitLogger.maxSize', size));
   }
 
-  protected encode({ message }: MessageEvent): string {
-    return escapeText(this.context.secrets.clean(message));
+  protected keep(log: ReportLog, { message }: MessageEvent): void {
+    log.write(stripEscapes(message));
   }
 
   protected report(build: BuildRecord): void {
@@ -88,7 +91,7 @@ export class JUnitLogger extends TaskReport {
     }
   }
 
-  private suites(build: BuildRecord): Element {
+  private suites(build: BuildRecord): Element<Segment> {
     const { secrets } = this.context;
     const cases = casesOf(build);
     const project = secrets.clean(build.finish.project.name);
@@ -120,7 +123,7 @@ export class JUnitLogger extends TaskReport {
     return { tag: 'testsuites', attributes: totals, children: [suite] };
   }
 
-  private verdict({ status, failures }: TestCase, longest: number): Element[] {
+  private verdict({ status, failures }: TestCase, longest: number): Element<Segment>[] {
     if (status === 'aborted') {
       return [{ tag: 'skipped', attributes: { message: 'Aborted: the build ended before this task did' } }];
     }
@@ -133,6 +136,6 @@ export class JUnitLogger extends TaskReport {
   }
 }
 
-function systemOut(log: Segment | undefined): Element[] {
+function systemOut(log: Segment | undefined): Element<Segment>[] {
   return log && log.size > 0 ? [{ tag: 'system-out', text: log }] : [];
 }

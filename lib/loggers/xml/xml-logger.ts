@@ -9,27 +9,38 @@ import type {
   TaskEvent,
 } from '../../events/events';
 import type { Priority } from '../../events/priority';
+import { stripEscapes } from '../../events/text';
 import type { LoggerContext } from '../context';
 import { causesOf, describeFailures } from '../failures';
 import { unlessShared, writeReport } from '../files/report-file';
-import { Segment, Spool } from '../files/spool';
+import { type LineFormat, ReportLog } from '../files/report-log';
+import { type Segment, Spool } from '../files/spool';
 import { formatElapsed } from '../time';
 import { type Element, serialize } from './document';
-import { cdata, inCdata } from './escape';
+import { cdata, fromCdata, inCdata } from './escape';
 import type { Needs } from '../needs';
 
 export const needs: Needs = { writes: 'document', usesPriorities: true };
 
 /** The element of the build, a target or a task. */
-interface Unit extends Element {
+interface Unit extends Element<ReportLog | Segment> {
   readonly depth: number;
   readonly start: number;
   readonly attributes: Record<string, string>;
-  readonly children: (Unit | Segment)[];
+  readonly children: (Unit | ReportLog | Segment)[];
   readonly openings: Partial<Record<Priority, string>>;
 }
 
 const INDENT = '\t';
+const [BEFORE_TEXT, AFTER_TEXT] = ['<![CDATA[', ']]></message>'];
+
+const MESSAGES: LineFormat = {
+  encode: (text, opening) => opening + inCdata(text) + AFTER_TEXT,
+  decode(line) {
+    const start = line.indexOf(BEFORE_TEXT) + BEFORE_TEXT.length;
+    return [fromCdata(line.slice(start, -AFTER_TEXT.length)), line.slice(0, start)];
+  },
+};
 
 const buildElement = (start: number): Unit => ({
   tag: 'build',
@@ -60,7 +71,7 @@ export class XmlLogger implements BuildListener {
   }
 
   targetStarted({ target, time }: TargetEvent): void {
-    this.open(target, time, {});
+    this.open(target, time, { name: target.name });
   }
 
   targetFinished({ target, time }: TargetEvent): void {
@@ -68,9 +79,8 @@ export class XmlLogger implements BuildListener {
   }
 
   taskStarted({ project, task, time }: TaskEvent): void {
-    this.open(task, time, {
-      location: `${this.context.secrets.clean(project.buildFile)}${task.line === undefined ? '' : `:${task.line}`}: `,
-    });
+    const location = `${project.buildFile}${task.line === undefined ? '' : `:${task.line}`}: `;
+    this.open(task, time, { location, name: task.name });
   }
 
   taskFinished({ task, time }: TaskEvent): void {
@@ -82,18 +92,27 @@ export class XmlLogger implements BuildListener {
     // Joined from as few pieces as can be, which is most of a line's cost.
     const opening = (element.openings[priority] ??= [
       INDENT.repeat(element.depth + 1),
-      `<message priority="${priority === 'verbose' ? 'debug' : priority}"><![CDATA[`,
+      `<message priority="${priority === 'verbose' ? 'debug' : priority}">${BEFORE_TEXT}`,
     ].join(''));
-    this.append(element, `${opening}${inCdata(this.context.secrets.clean(message))}]]></message>\n`);
+    const last = element.children.at(-1);
+    const log = last instanceof ReportLog ? last : new ReportLog(this.spool, this.context.secrets, MESSAGES);
+    if (log !== last) element.children.push(log);
+    log.write(stripEscapes(message), opening);
   }
 
   buildFinished({ failures, time }: BuildEvent): void {
     const { context, root } = this;
+    context.secrets.readEnvironment();
+    for (const { attributes } of this.elements.values()) {
+      for (const key of ['name', 'location']) attributes[key] &&= context.secrets.clean(attributes[key]);
+    }
     if (failures) {
       const summaries = causesOf(failures).map(({ failure }) => failure.summary);
       root.attributes.error = context.secrets.clean(summaries.join('\n'));
       const trace = context.secrets.clean(describeFailures(failures, 'verbose'));
-      this.append(root, `${INDENT}<stacktrace>${cdata(`${trace}\n`)}</stacktrace>\n`);
+      const markup = this.spool.segment();
+      markup.write(`${INDENT}<stacktrace>${cdata(`${trace}\n`)}</stacktrace>\n`);
+      root.children.push(markup);
     }
     this.close(root, time);
     writeReport(context, this.destination, this.document());
@@ -104,8 +123,8 @@ export class XmlLogger implements BuildListener {
   private *document(): Generator<string> {
     const stylesheet = this.context.properties.exact('ant.XmlLogger.stylesheet.uri')?.trim() ?? 'log.xsl';
     for (const piece of serialize(this.root, { indent: INDENT, spaceBeforeSlash: true, stylesheet })) {
-      if (piece instanceof Segment) yield* piece.text();
-      else yield piece;
+      if (typeof piece === 'string') yield piece;
+      else yield* (piece instanceof ReportLog ? piece.masked() : piece).text();
     }
   }
 
@@ -113,14 +132,13 @@ export class XmlLogger implements BuildListener {
     return this.elements.get(unit) ?? this.root;
   }
 
-  private open(unit: Target | Task, start: number, values: Record<string, string>): void {
+  private open(unit: Target | Task, start: number, attributes: Record<string, string>): void {
     const parent = this.elementOf(unit.parent);
-    const named = { ...values, name: this.context.secrets.clean(unit.name) };
     const element: Unit = {
       tag: unit.kind,
       depth: parent.depth + 1,
       start,
-      attributes: named,
+      attributes,
       children: [],
       openings: {},
     };
@@ -130,12 +148,5 @@ export class XmlLogger implements BuildListener {
 
   private close(element: Unit, time: number): void {
     element.attributes.time = formatElapsed(time - element.start);
-  }
-
-  /** xmlbuilder2 would take seconds for a long log, so a message is spooled as finished markup. */
-  private append({ children }: Unit, markup: string): void {
-    let last = children[children.length - 1];
-    if (!(last instanceof Segment)) children.push((last = this.spool.segment()));
-    last.write(markup);
   }
 }
