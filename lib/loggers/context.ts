@@ -1,13 +1,12 @@
 import type { Output } from '../events/events';
 import type { Footer } from '../events/footer';
 import type { Priority } from '../events/priority';
-import type { Properties } from '../events/properties';
+import type { ProjectProperties } from '../options/project-properties';
 import type { Secrets } from '../secrets/secrets';
 import type { Baseline } from './summary/digest';
 
 /** What the built-in loggers are handed when they are made. */
-export interface LoggerContext {
-  readonly properties: Properties;
+export interface LoggerContext extends ProjectProperties {
   readonly secrets: Secrets;
   readonly level: Priority;
   /** The console, or the path of the log file, for the one logger. Absent for a listener. */
@@ -23,10 +22,8 @@ export interface LoggerContext {
   readonly searchPath: readonly string[];
   /** Present if `SummaryLogger.baseline` is set. */
   readonly baseline?: Baseline;
-  /** Reads a .properties file. Its values override `properties`, and `${...}` is expanded as Ant does it. */
-  overlay(file: string): Properties;
-  /** Reads a .properties file alone. `properties` win inside `${...}`, as Java's system properties do in Log4j. */
-  readLog4j(file: string): Properties;
+  /** Only in the keeper: when the build was last known to be alive, in milliseconds since 1970. */
+  readonly lastSignOfLife?: number;
   /** Tells of a file that a logger means to write. Returns false in a sub-build whose parent writes it. */
   mayWrite(path: string): boolean;
   /** Reports a problem that does not stop the build. */

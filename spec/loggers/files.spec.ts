@@ -1,6 +1,18 @@
-import { existsSync, linkSync, lstatSync, readdirSync, symlinkSync } from 'node:fs';
+import {
+  existsSync,
+  linkSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { occurrences, project } from '../support/project';
+import { LiveFile } from '../../lib/loggers/files/live-file';
+import { replaceFile } from '../../lib/loggers/files/report-file';
+import { occurrences, project, scratchFolder } from '../support/project';
 import { parseXml } from '../support/xml';
 
 const REPORTS = { xml: 'XmlLogger.file', junit: 'JUnitLogger.file', html: 'HtmlLogger.file', json: 'JsonLogger.file' };
@@ -77,4 +89,35 @@ test('without a temporary folder the report is still whole', async () => {
   const { stderr } = await app.gulp(['--quiet', '--listener', 'xml'], { env: { TMPDIR: app.path('missing') } });
   expect(occurrences(stderr, 'Cannot spool')).toBe(1);
   expect(parseXml(app.read('log.xml')).all('message')).toHaveLength(5000);
+});
+
+test('of the keepers of two dead builds, the later one has the last word, and a live build has it over both', () => {
+  const path = join(scratchFolder(), 'junit.xml');
+  const [first, second] = [Date.now() - 9000, Date.now() - 5000];
+  const after = (text: string, death?: number) => (replaceFile(path, [text], death), readFileSync(path, 'utf8'));
+  expect([after('1', first), after('2', second), after('1', first), after('live'), after('2', second)]).toEqual([
+    '1',
+    '2',
+    '2',
+    'live',
+    'live',
+  ]);
+});
+
+test.each([
+  ['empties', (path: string) => writeFileSync(path, 'later\n')],
+  ['replaces', (path: string) => replaceFile(path, ['later\n'])],
+])("a keeper finishes its build's log until a later build %s it", (_, takeOver) => {
+  const path = join(scratchFolder(), 'build.log');
+  const lastSignOfLife = Date.now() - 5000;
+  writeFileSync(path, 'a\n');
+  utimesSync(path, lastSignOfLife / 1000, lastSignOfLife / 1000);
+  const file = new LiveFile(path, { append: true, warn: expect.unreachable, lastSignOfLife });
+  file.write('b\n');
+  file.write('c\n');
+  expect(readFileSync(path, 'utf8')).toBe('a\nb\nc\n');
+  takeOver(path);
+  file.write('d\n');
+  file.close();
+  expect(readFileSync(path, 'utf8')).toBe('later\n');
 });

@@ -2,6 +2,7 @@ import { BatchedOutput } from '../../events/batch';
 import type { Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
 import { type GrowingFile, HeldFile } from './held-file';
+import { backdate, isLaterBuilds } from './later-build';
 import { isSpecial } from './report-file';
 import { VisitedFile } from './visited-file';
 
@@ -10,6 +11,8 @@ export interface LiveFileOptions {
   readonly warn: (text: string) => void;
   /** Takes the text once the file cannot. */
   readonly fallback?: Output;
+  /** In the keeper, which writes nothing once a later build has the file. */
+  readonly lastSignOfLife?: number;
 }
 
 /** A file that is written line by line as the build runs. */
@@ -36,7 +39,7 @@ export class LiveFile implements Output {
   restore(): void {
     this.batched.flush();
     try {
-      if (this.isBroken || !this.file.restore()) return;
+      if (this.isBroken || isLaterBuilds(this.path, this.options.lastSignOfLife) || !this.file.restore()) return;
       this.options.warn(`${this.path} was deleted during the build, and has been written again.`);
     } catch (error) {
       this.fail(error);
@@ -49,12 +52,17 @@ export class LiveFile implements Output {
   }
 
   private send(text: string): void {
+    const { path, options } = this;
     try {
-      if (!this.isBroken) return this.file.write(text);
+      if (isLaterBuilds(path, options.lastSignOfLife)) return;
+      if (!this.isBroken) {
+        this.file.write(text);
+        return backdate(path, options.lastSignOfLife);
+      }
     } catch (error) {
       this.fail(error);
     }
-    this.options.fallback?.write(text);
+    options.fallback?.write(text);
   }
 
   private fail(error: unknown): void {

@@ -15,6 +15,7 @@ import { basename, dirname, join } from 'node:path';
 import { NOWHERE, type Output } from '../../events/events';
 import { messageOf } from '../../events/errors';
 import type { LoggerContext } from '../context';
+import { backdate, isLaterBuilds } from './later-build';
 import { noteOwnFile } from './own-files';
 
 /** Whether a path is a device, a pipe or one of the process's streams, which can be written to but not replaced. */
@@ -62,7 +63,7 @@ function moveOver(source: string, target: string): void {
 }
 
 /** A reader sees the old file or the whole new one, and never a part. */
-export function replaceFile(path: string, chunks: Iterable<string>): void {
+export function replaceFile(path: string, chunks: Iterable<string>, lastSignOfLife?: number): void {
   makeFolderFor(path);
   if (isSpecial(path)) return fill(path, 'a', chunks);
   const old = statSync(path, { throwIfNoEntry: false });
@@ -71,7 +72,8 @@ export function replaceFile(path: string, chunks: Iterable<string>): void {
   [path, target, temporary].forEach(noteOwnFile);
   try {
     fill(temporary, 'w', chunks, old?.mode);
-    moveOver(temporary, target);
+    backdate(temporary, lastSignOfLife);
+    if (!isLaterBuilds(target, lastSignOfLife)) moveOver(temporary, target);
   } finally {
     removeFile(temporary);
   }
@@ -80,7 +82,7 @@ export function replaceFile(path: string, chunks: Iterable<string>): void {
 export function writeReport(context: LoggerContext, destination: Output | string, chunks: Iterable<string>): void {
   if (typeof destination !== 'string') return writeInPieces(chunks, (text) => destination.write(text));
   try {
-    replaceFile(destination, chunks);
+    replaceFile(destination, chunks, context.lastSignOfLife);
   } catch (error) {
     context.warn(`Cannot write the report ${destination}: ${messageOf(error)}`);
   }

@@ -116,8 +116,9 @@ export class JsonLogger implements BuildListener {
       return destination;
     }
     try {
-      replaceFile(destination, [HEADER]);
-      return new LiveFile(destination, { append: true, warn: context.warn });
+      const { warn, lastSignOfLife } = context;
+      replaceFile(destination, [HEADER], lastSignOfLife);
+      return new LiveFile(destination, { append: true, warn, lastSignOfLife });
     } catch (error) {
       context.warn(`Cannot write ${destination}: ${messageOf(error)}`);
       return undefined;
