@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { isCiCommand } from '../../lib/events/ci-commands';
 import { eventLog, type Timed } from '../support/event-log';
+import { play } from '../support/events';
 import { withPackages } from '../support/packages';
 import { occurrences, project } from '../support/project';
 
@@ -140,6 +142,20 @@ test.each([
   const { status, stdout, stderr } = await replay(NOW, before, ['--listener', 'html']);
   expect([status, occurrences(stderr, 'Cannot compare with'), stderr]).toEqual([0, 1, expect.stringMatching(cause)]);
   expect(stdout).toMatch(/Slowest tasks:[^]*before.jsonl is not a whole event log/);
+});
+
+test.each([
+  '##vso[task.complete result=Failed]',
+  "##teamcity[buildProblem description='x']",
+  '###[error]x',
+  'x\n::error::x',
+  'section_start:1:x',
+])('a task named %j gives a CI service no command', (name) => {
+  const { dir } = play((build) => build.start(`old ${name}`), '--listener json');
+  const flags = ['--silent', ...SUMMARY, ...baseline('log.jsonl')];
+  const { all } = play((build) => build.start(name).wait(20), flags, { dir });
+  expect(all).toContain('Slowest tasks:\n  20 ms 100%  ');
+  expect(all.split('\n').filter(isCiCommand)).toEqual([]);
 });
 
 const LIVE = `const { FAIL, KILL } = process.env;

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import type { BuildEvent } from '../../events/events';
 import { count } from '../../events/text';
 import type { LoggerContext } from '../context';
+import { defuse } from '../defuse';
 import type { Needs } from '../needs';
 import { durationOf, type Status, BuildTree, type TimedBuild } from '../build-tree';
 import { formatDuration } from '../time';
@@ -76,7 +77,7 @@ export class SummaryLogger extends BuildTree {
       this.describePath(build),
       comparison ? describeComparison(comparison) : [],
     ];
-    out.write(parts.map((lines) => (lines.length > 0 ? `\n${lines.join('\n')}\n` : '')).join(''));
+    out.write(defuse(parts.map((lines) => (lines.length > 0 ? `\n${lines.join('\n')}\n` : '')).join('')));
   }
 
   private describeLoading(build: TimedBuild): string[] {
