@@ -90,7 +90,7 @@ export function problems({ finish }: BuildRecord, show: Show): string {
   const rows = all.slice(0, MOST_PROBLEMS).map((problem) => {
     const { severity, text, rule, task } = problem;
     const place = show(placeOf(problem, finish.project.baseDir), 300);
-    return `<li class="${severity}"><span class="status">${severity}</span> <code>${place}</code> ${show(text, 500)} <span class="soft">${rule ? `${show(rule, 100)} · ` : ''}<a href="#${anchorOf(problem)}">${show(qualifiedName(task), 100)}</a></span></li>\n`;
+    return `<li class="${severity}"><span class="status">${severity}</span> <code>${place}</code> ${show(text, 1000)} <span class="soft">${rule ? `${show(rule, 100)} · ` : ''}<a href="#${anchorOf(problem)}">${show(qualifiedName(task), 100)}</a></span></li>\n`;
   });
   const rest =
     all.length > rows.length

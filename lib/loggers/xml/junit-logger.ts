@@ -1,6 +1,14 @@
 import { Date } from '../../system/clock';
-import { type Failure, type MessageEvent, type Output, type Project, qualifiedName } from '../../events/events';
-import { oneLine, shorten, stripEscapes } from '../../events/text';
+import {
+  type Failure,
+  type MessageEvent,
+  type Output,
+  type Problem,
+  type Project,
+  type Task,
+  qualifiedName,
+} from '../../events/events';
+import { count, oneLine, shorten, stripEscapes } from '../../events/text';
 import { type LoggerContext, settingOr } from '../context';
 import { describeFailures } from '../failures';
 import { excerpt, fairBudget } from '../files/excerpt';
@@ -8,6 +16,7 @@ import { reportDestination, writeReport } from '../files/report-file';
 import type { LineFormat, ReportLog } from '../files/report-log';
 import type { Segment } from '../files/spool';
 import type { Status } from '../build-tree';
+import { byUrgency, describeProblem } from '../problems';
 import { type BuildRecord, TaskReport } from '../task-report';
 import { type Element, serialize } from './document';
 import { escapeText, unescapeText, withoutForbidden } from './escape';
@@ -23,12 +32,16 @@ const ROOM_FOR_NOTICE = 120;
 
 const LINES: LineFormat = { encode: escapeText, decode: (line) => [unescapeText(line), ''] };
 
+const SKIPPED = { tag: 'skipped', attributes: { message: 'Aborted: the build ended before this task did' } };
+
 interface TestCase {
   readonly name: string;
   readonly subProject?: Project;
   readonly milliseconds: number;
   readonly status: Status;
   readonly failures: readonly Failure[];
+  /** A line for each. */
+  readonly problems: readonly string[];
   readonly log?: Segment;
 }
 
@@ -47,14 +60,22 @@ function uniqueNames(names: readonly string[]): string[] {
 }
 
 function casesOf({ runs, finish }: BuildRecord): TestCase[] {
-  const cases: TestCase[] = runs.map((run) => ({
-    ...run,
-    name: qualifiedName(run.task),
-    subProject: run.task.subProject,
-    milliseconds: run.end - run.start,
+  const problems = new Map<Task, Problem[]>();
+  for (const each of byUrgency(finish)) if (!problems.get(each.task)?.push(each)) problems.set(each.task, [each]);
+  const cases: TestCase[] = runs.map(({ task, start, end, status, failures, log }) => ({
+    name: qualifiedName(task),
+    subProject: task.subProject,
+    milliseconds: end - start,
+    status,
+    failures,
+    problems: (problems.get(task) ?? [])
+      .filter(({ isInError }) => !isInError || failures.length === 0)
+      .map((problem) => describeProblem(problem, finish.project.baseDir)),
+    log,
   }));
   const outside = finish.failures?.filter((failure) => !failure.task) ?? [];
-  if (outside.length > 0) cases.push({ name: '(build)', milliseconds: 0, status: 'failed', failures: outside });
+  if (outside.length > 0)
+    cases.push({ name: '(build)', milliseconds: 0, status: 'failed', failures: outside, problems: [] });
   return cases;
 }
 
@@ -105,7 +126,8 @@ export class JUnitLogger extends TaskReport {
     };
     const timestamp = new Date(build.start).toISOString().slice(0, 19);
     const names = uniqueNames(cases.map(({ name }) => withoutForbidden(secrets.clean(name))));
-    const longestFailure = Math.min(LONGEST_FAILURE, Math.floor(this.maxSize / 10 / (totals.failures || 1)));
+    const texts = totals.failures + cases.filter(({ problems }) => problems.length > 0).length;
+    const longest = Math.min(LONGEST_FAILURE, Math.max(500, Math.floor(this.maxSize / 10 / texts)));
     const testCases = cases.map((each, index) => ({
       tag: 'testcase',
       attributes: {
@@ -113,7 +135,7 @@ export class JUnitLogger extends TaskReport {
         classname: each.subProject ? secrets.clean(each.subProject.name) : project,
         time: seconds(each.milliseconds),
       },
-      children: [...this.verdict(each, longestFailure), ...systemOut(each.log)],
+      children: this.details(each, longest),
     }));
     const suite = {
       tag: 'testsuite',
@@ -123,17 +145,32 @@ export class JUnitLogger extends TaskReport {
     return { tag: 'testsuites', attributes: totals, children: [suite] };
   }
 
-  private verdict({ status, failures }: TestCase, longest: number): Element<Segment>[] {
-    if (status === 'aborted') {
-      return [{ tag: 'skipped', attributes: { message: 'Aborted: the build ended before this task did' } }];
-    }
-    if (!failures[0]) return [];
+  /** A task that did not fail has its problems in `system-err`, which turns no job red. */
+  private details({ status, failures, problems, log }: TestCase, longest: number): Element<Segment>[] {
     const { secrets, level } = this.context;
+    const list = firstLines(
+      problems.map((line) => shorten(secrets.clean(line), longest)),
+      longest,
+    );
+    if (status === 'aborted' || !failures[0]) {
+      const systemErr = list === '' ? [] : [{ tag: 'system-err', text: `${list}\n` }];
+      return [...(status === 'aborted' ? [SKIPPED] : []), ...systemOut(log), ...systemErr];
+    }
     const message = shorten(oneLine(secrets.clean(failures[0].summary)), 500);
     // Jenkins shows the message first; GitLab reads only the text.
-    const text = shorten(secrets.clean(describeFailures(failures, level)), Math.max(longest, 500));
-    return [{ tag: 'failure', attributes: { message, type: secrets.clean(String(failures[0].error.name)) }, text }];
+    const text = shorten(secrets.clean(describeFailures(failures, level)), longest) + (list && `\n\n${list}`);
+    const type = secrets.clean(String(failures[0].error.name));
+    return [{ tag: 'failure', attributes: { message, type }, text }, ...systemOut(log)];
   }
+}
+
+/** As many problems as fit in `room` characters, and the number of the rest. */
+function firstLines(problems: readonly string[], room: number): string {
+  const fitting = problems.findIndex(({ length }, index) => (room -= length + 1) < 0 && index > 0);
+  if (fitting === -1) return problems.join('\n');
+  return [...problems.slice(0, fitting), `Not listed: ${count(problems.length - fitting, 'further problem')}.`].join(
+    '\n',
+  );
 }
 
 function systemOut(log: Segment | undefined): Element<Segment>[] {
