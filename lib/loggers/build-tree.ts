@@ -103,7 +103,10 @@ export class BuildTree implements BuildListener {
   }
 
   private close(key: Target | Task | Project, { time, error, aborted, failures = [] }: BuildEvent): void {
-    const status: Status = error ? 'failed' : aborted ? 'aborted' : 'passed';
-    Object.assign(this.timed.get(key) ?? {}, { end: time, status, failures });
+    const node = this.timed.get(key);
+    if (!node) return;
+    node.end = time;
+    node.status = error ? 'failed' : aborted ? 'aborted' : 'passed';
+    node.failures = failures;
   }
 }

@@ -7,8 +7,13 @@ import { messageOf } from '../../events/errors';
 const MOST_IN_MEMORY = 128 * 1024;
 const READ_SIZE = 32 * 1024;
 
+interface Stretch {
+  readonly position: number;
+  readonly length: number;
+}
+
 /** A stretch of the spool's file; or the bytes themselves, where they are not on disk. */
-type Part = { readonly position: number; readonly length: number } | Buffer;
+type Part = Stretch | Buffer;
 
 /** Keeps any number of growing texts in one temporary file, so that memory does not grow with the log. */
 export class Spool {
@@ -17,6 +22,8 @@ export class Spool {
   private isBroken = false;
   private inMemory = 0;
   private readonly unsaved = new Set<Segment>();
+  /** The last read. Short texts lie side by side, so one read serves many. */
+  private block?: { readonly bytes: Buffer } & Stretch;
 
   constructor(private readonly warn: (text: string) => void) {}
 
@@ -29,33 +36,47 @@ export class Spool {
     if (this.fd !== undefined) closeSync(this.fd);
     [this.fd, this.length, this.inMemory, this.isBroken] = [undefined, 0, 0, false];
     this.unsaved.clear();
+    this.block = undefined;
   }
 
   grew(segment: Segment, by: number): void {
     this.unsaved.add(segment);
     if ((this.inMemory += by) < MOST_IN_MEMORY) return;
-    for (const each of this.unsaved) each.save();
+    const segments = [...this.unsaved];
+    let position = this.length;
+    // With a byte between two texts, the end of one cannot form a character with the start of the next.
+    const isStored = this.store(segments.map(({ pending }) => `${pending}\n`).join(''));
+    for (const each of segments) {
+      const length = Buffer.byteLength(each.pending);
+      each.saved(isStored ? { position, length } : Buffer.from(each.pending));
+      position += length + 1;
+    }
+    if (isStored) this.length = position;
     this.unsaved.clear();
     this.inMemory = 0;
   }
 
-  store(text: string): Part {
-    if (this.isBroken) return Buffer.from(text);
+  /** At most READ_SIZE bytes, which are valid only until the next read. */
+  read(position: number, length: number): Buffer {
+    let { block } = this;
+    if (!block || position < block.position || position + length > block.position + block.length) {
+      const bytes = block?.bytes ?? Buffer.allocUnsafe(READ_SIZE);
+      block = this.block = { bytes, position, length: readSync(this.fd as number, bytes, 0, READ_SIZE, position) };
+    }
+    const start = position - block.position;
+    return block.bytes.subarray(start, Math.min(start + length, block.length));
+  }
+
+  private store(text: string): boolean {
+    if (this.isBroken) return false;
     try {
       this.fd ??= openNameless();
       writeFileSync(this.fd, text);
-      const part = { position: this.length, length: Buffer.byteLength(text) };
-      this.length += part.length;
-      return part;
     } catch (error) {
       this.isBroken = true;
       this.warn(`Cannot spool the log in ${tmpdir()}, so it is kept in memory: ${messageOf(error)}`);
-      return Buffer.from(text);
     }
-  }
-
-  read(into: Buffer, position: number): Buffer {
-    return into.subarray(0, readSync(this.fd as number, into, 0, into.length, position));
+    return !this.isBroken;
   }
 }
 
@@ -70,7 +91,8 @@ function openNameless(): number {
 /** One text in a spool. */
 export class Segment {
   private readonly parts: Part[] = [];
-  private pending = '';
+  /** What the spool has yet to save. */
+  pending = '';
 
   constructor(private readonly spool: Spool) {}
 
@@ -84,21 +106,19 @@ export class Segment {
     this.spool.grew(this, text.length);
   }
 
-  save(): void {
-    if (this.pending !== '') this.parts.push(this.spool.store(this.pending));
+  saved(part: Part): void {
+    this.parts.push(part);
     this.pending = '';
   }
 
   /** Each piece is valid only until the next is asked for. */
   *bytes(start = 0, end = Infinity): Generator<Buffer> {
-    let buffer: Buffer | undefined;
     let partStart = 0;
-    for (const part of [...this.parts, Buffer.from(this.pending)]) {
+    for (const part of this.pending === '' ? this.parts : [...this.parts, Buffer.from(this.pending)]) {
       const last = Math.min(part.length, end - partStart);
       for (let at = Math.max(0, start - partStart); at < last; at += READ_SIZE) {
         const length = Math.min(READ_SIZE, last - at);
-        if (Buffer.isBuffer(part)) yield part.subarray(at, at + length);
-        else yield this.spool.read((buffer ??= Buffer.allocUnsafe(READ_SIZE)).subarray(0, length), part.position + at);
+        yield Buffer.isBuffer(part) ? part.subarray(at, at + length) : this.spool.read(part.position + at, length);
       }
       partStart += part.length;
     }

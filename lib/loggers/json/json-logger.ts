@@ -33,6 +33,16 @@ export function differsOnlyInText({ time, target, task, priority }: BuildEvent, 
   return other?.time === time && other.task === task && other.target === target && other.priority === priority;
 }
 
+/** The start of a record. By hand, as most records have little else, and JSON.stringify takes several times as long. */
+function commonFields(name: EventName, { time, target, task }: BuildEvent): string {
+  return `{"event":"${name}","time":${time}${target ? `,"target":${target.id}` : ''}${task ? `,"task":${task.id}` : ''}`;
+}
+
+function furtherFields(fields: Partial<EventRecord> | undefined): string {
+  const text = fields ? JSON.stringify(fields).slice(1, -1) : '';
+  return text && `,${text}`;
+}
+
 /** Writes every event as a line of JSON, as it happens. */
 export class JsonLogger implements BuildListener {
   private output?: Output;
@@ -85,7 +95,7 @@ export class JsonLogger implements BuildListener {
   }
 
   taskStarted(event: BuildEvent): void {
-    this.write('taskStarted', event, { ...this.unitRecord(event.task), line: event.task?.line });
+    this.write('taskStarted', event, this.unitRecord(event.task));
   }
 
   taskFinished(event: BuildEvent): void {
@@ -100,10 +110,9 @@ export class JsonLogger implements BuildListener {
 
   /** Made once for all the lines of a write, since nearly every line of a log is a message. */
   private startOf(event: MessageEvent): string {
-    const { time, target, task, priority } = event;
     if (!differsOnlyInText(event, this.lastMessage)) {
-      const fields = { event: 'messageLogged', time, target: target?.id, task: task?.id, priority, message: '' };
-      [this.lastMessage, this.lastStart] = [event, JSON.stringify(fields).slice(0, -'"}'.length)];
+      this.lastMessage = event;
+      this.lastStart = `${commonFields('messageLogged', event)},"priority":"${event.priority}","message":"`;
     }
     return this.lastStart;
   }
@@ -126,25 +135,22 @@ export class JsonLogger implements BuildListener {
   }
 
   private write(name: EventName, event: BuildEvent, details?: Partial<EventRecord>): void {
-    const { time, target, task, aborted } = event;
-    const failures = event.failures?.map((failure) => this.failureRecord(failure));
-    const record: EventRecord = {
-      event: name,
-      time,
-      target: target?.id,
-      task: task?.id,
-      ...details,
-      failures,
+    this.output?.write(`${commonFields(name, event)}${furtherFields(details)}${furtherFields(this.results(event))}}\n`);
+  }
+
+  private results({ failures, aborted, problems, warnings }: BuildEvent): Partial<EventRecord> | undefined {
+    if (!(failures || aborted || problems || warnings)) return undefined;
+    return {
+      failures: failures?.map((failure) => this.failureRecord(failure)),
       aborted,
-      problems: event.problems?.map((each) => ({
+      problems: problems?.map((each) => ({
         ...each,
         text: this.mask(each.text),
         rule: each.rule && this.mask(each.rule),
         task: each.task.id,
       })),
-      warnings: event.warnings?.map((each) => ({ text: this.mask(each.text), task: each.task?.id })),
+      warnings: warnings?.map((each) => ({ text: this.mask(each.text), task: each.task?.id })),
     };
-    this.output?.write(`${JSON.stringify(record)}\n`);
   }
 
   /** The paths of real places are not masked, here and in failures and problems: a replay annotates by them. */
@@ -153,7 +159,12 @@ export class JsonLogger implements BuildListener {
   }
 
   private unitRecord(unit: Target | Task | undefined): Partial<EventRecord> {
-    return { name: this.mask(unit?.name), parent: unit?.parent?.id, subBuild: this.subBuildIds.get(unit?.subProject) };
+    return {
+      name: this.mask(unit?.name),
+      parent: unit?.parent?.id,
+      subBuild: this.subBuildIds.get(unit?.subProject),
+      line: unit?.kind === 'task' ? unit.line : undefined,
+    };
   }
 
   private failureRecord({ error, summary, text, trace, file, line, column, task }: Failure): FailureRecord {

@@ -21,5 +21,6 @@ function chainAmong(siblings: readonly BuildNode[]): BuildNode[] {
  * is followed by the chain inside it. Level by level, since nothing in a target waits for a part of another target.
  */
 export function criticalPath(siblings: readonly BuildNode[]): BuildNode[] {
+  if (siblings.length === 0) return [];
   return chainAmong(siblings).flatMap((run) => [run, ...criticalPath(run.children)]);
 }

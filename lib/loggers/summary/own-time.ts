@@ -18,11 +18,12 @@ function merge(stretches: readonly Stretch[]): Stretch[] {
 
 /** For how long any of them lasted. */
 export function lengthOf(stretches: readonly Stretch[]): number {
-  return merge(stretches).reduce((sum, stretch) => sum + durationOf(stretch), 0);
+  return (stretches.length > 1 ? merge(stretches) : stretches).reduce((sum, stretch) => sum + durationOf(stretch), 0);
 }
 
 /** When a task was at work itself, and not waiting for what it ran. Starting and loading a sub-build is its work. */
 export function ownStretches({ start, end, children }: BuildNode): Stretch[] {
+  if (children.length === 0) return end > start ? [{ start, end }] : [];
   const waits = merge(children.flatMap((child) => (child.unit.kind === 'build' ? child.children : child)));
   return [...waits, { start: end, end }]
     .map((wait, index) => ({ start: waits[index - 1]?.end ?? start, end: wait.start }))

@@ -1,5 +1,6 @@
 // With the u flag, the surrogate range matches only a half that has no partner.
 const FORBIDDEN = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/gu;
+const NOT_PLAIN = /[\0-\x1f&<>"\ud800-\udfff\ufffe\uffff]/;
 const NEEDS_CARE = /[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|\]\]>/;
 
 const reference = (character: string): string =>
@@ -11,7 +12,7 @@ export function withoutForbidden(text: string): string {
 
 /** For text between tags, in XML and in HTML. */
 export function escapeText(text: string): string {
-  return withoutForbidden(text).replace(/[&<>\r]/g, reference);
+  return NOT_PLAIN.test(text) ? withoutForbidden(text).replace(/[&<>\r]/g, reference) : text;
 }
 
 export function unescapeText(text: string): string {
@@ -20,7 +21,7 @@ export function unescapeText(text: string): string {
 
 /** For a value in double quotes, in XML and in HTML. A parser would turn a bare tab or line end into a space. */
 export function escapeAttribute(text: string): string {
-  return withoutForbidden(text).replace(/[&<>"\t\n\r]/g, reference);
+  return NOT_PLAIN.test(text) ? withoutForbidden(text).replace(/[&<>"\t\n\r]/g, reference) : text;
 }
 
 /** CDATA can hold neither its own end nor a carriage return, so the section is interrupted for those. */
