@@ -4,12 +4,12 @@ import { splitLines } from '../events/text';
 import { examine, onlyTellsOfExit } from '../problems/failure';
 import { Places } from '../problems/places';
 import { TaskProblems } from '../problems/task-problems';
-import type { StreamedFile } from '../problems/streamed';
-import { unmocked } from '../process/mocks';
+import type { Clues } from '../problems/thrown';
+import { now } from '../system/clock';
 import { BuildErrors } from './errors';
-import { findLine } from './project';
+import type { LineFinder } from './project';
 import { type Fault, type SubBuildHandle, type Loss, type Result, Run, type Step } from './run';
-import type { SubBuildSender } from '../sub-builds/sender';
+import type { ParentLink } from './parent-link';
 
 /** One build: turns the tree of Undertaker's runs into Ant's events, and follows each failure to the top. */
 export class Build {
@@ -25,9 +25,10 @@ export class Build {
   constructor(
     readonly project: Project,
     private readonly fire: EventHandler,
+    private readonly findLine: LineFinder,
     readonly startTime: number,
     launchTime?: number,
-    private readonly sender?: SubBuildSender,
+    private readonly sender?: ParentLink,
   ) {
     this.emit('buildStarted', { time: startTime, ...(launchTime !== undefined && { launchTime }) });
   }
@@ -68,14 +69,14 @@ export class Build {
       this.emit('targetStarted', { target: run.target });
     }
     if (!step.isComposite) {
-      const { buildFile } = this.project;
+      const { findLine } = this;
       run.task = run.own.task = {
         kind: 'task',
         id: this.newId(),
         name: step.name === '<anonymous>' ? (run.target?.name ?? step.name) : step.name,
         parent: run.task ?? run.target,
         get line() {
-          return findLine(buildFile, step.name, step.body);
+          return findLine(step.name, step.body);
         },
       };
       this.problems.push((run.problems = new TaskProblems(run.task, this.project.baseDir)));
@@ -123,7 +124,7 @@ export class Build {
       priority,
     });
     const reader = owner?.problems?.reader;
-    if (reader?.note(message)) unmocked(() => reader.read());
+    if (reader?.note(message)) reader.read();
   }
 
   /** Logs a warning of our own. */
@@ -132,13 +133,14 @@ export class Build {
   }
 
   /** The same value thrown twice is the same error twice. */
-  faultOf(thrown: unknown, run?: Run, streamed?: StreamedFile): Fault {
+  faultOf(thrown: unknown, run?: Run, clues: Partial<Clues> & { isUncaught?: boolean } = {}): Fault {
     const places = run?.problems?.places ?? new Places(this.project.baseDir);
     // An exit status is the same number for different children.
     const known = typeof thrown === 'number' && run?.own.task ? undefined : this.described.get(thrown);
     const ofSubBuild = run?.failedProcess?.fault;
     const cause = ofSubBuild && run.below.includes(ofSubBuild) && onlyTellsOfExit(thrown) ? ofSubBuild : undefined;
-    const fault = known ?? cause ?? { thrown, ...examine(thrown, { places, streamed, child: run?.failedChild }) };
+    const fault = known ??
+      cause ?? { thrown, ...examine(thrown, { ...clues, places, task: run?.name, child: run?.failedChild }) };
     this.described.set(thrown, fault);
     return fault;
   }
@@ -147,7 +149,7 @@ export class Build {
   lose(run: Run, loss: Loss): void {
     const places = run.problems?.places ?? new Places(this.project.baseDir);
     const { thrown, streamed } = loss;
-    this.errors.add(run, { thrown, ...examine(thrown, { places, streamed }) }, loss);
+    this.errors.add(run, { thrown, ...examine(thrown, { places, streamed, task: run.name }) }, loss);
   }
 
   /** Records how a run ended. Its finish events follow as soon as those of its children have. */
@@ -202,7 +204,7 @@ export class Build {
   }
 
   emit(name: EventName, details: Partial<BuildEvent>): void {
-    const event = { project: this.project, time: Date.now(), ...details };
+    const event = { project: this.project, time: now(), ...details };
     this.sender?.record(name, event);
     this.fire(name, event);
   }

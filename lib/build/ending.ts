@@ -45,6 +45,16 @@ export function explainStaying(build: Build, working: readonly Run[], host: Host
   }
 }
 
+/** For a process that ends with its build file still loading. The host's status is then 0, though no task has run. */
+export function explainLoading(build: Build, { exit, uncaught, signal }: ProcessEnding): void {
+  if (exit || uncaught || signal || build.hasFailed) return;
+  const fault = faultFrom(
+    'The build file never finished loading, so no task has run. It may have a top-level await that never settles.',
+  );
+  build.errors.add(undefined, fault);
+  build.fail(fault);
+}
+
 export function explainDetaching(build: Build): void {
   const wasCutShort = !build.isEmpty;
   build.endAll({ isAborted: true });
@@ -64,7 +74,7 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
 
   let outside: Fault | undefined;
   if (uncaught && !build.hasSeen(uncaught.error)) {
-    const fault = { ...build.faultOf(uncaught.error, uncaught.origin), isFatal: true };
+    const fault = { ...build.faultOf(uncaught.error, uncaught.origin, { isUncaught: true }), isFatal: true };
     if (isRunning(uncaught.origin)) build.end(uncaught.origin, { fault });
     else outside = fault;
   } else if (exit && isRunning(exit.origin) && !signal) {

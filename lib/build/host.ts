@@ -1,15 +1,9 @@
 import type { Conventions } from './project';
 
-/** What the core must be told about a task runner, since it knows none. */
+/** What a build must be told about a task runner, since it knows none. */
 export interface Host extends Conventions {
   /** As it stands in a sentence. */
   readonly name: string;
   /** What to ask the author of a task that never completes. */
   readonly completionHint: string;
-}
-
-declare module '../session/setup' {
-  interface Launch {
-    readonly host: Host;
-  }
 }

@@ -18,19 +18,13 @@ export interface Conventions {
   definitionOf(word: string): string;
 }
 
-const conventions = new Set<Conventions>();
-
-export function followConventions(added: Conventions): void {
-  conventions.add(added);
-}
-
-export function projectDirOf(buildFile: string): string {
+export function projectDirOf(buildFile: string, { buildFolder }: Conventions): string {
   const folder = dirname(buildFile);
-  return [...conventions].some(({ buildFolder }) => buildFolder?.test(basename(folder))) ? dirname(folder) : folder;
+  return buildFolder?.test(basename(folder)) ? dirname(folder) : folder;
 }
 
-export function projectNameOf(buildFile: string): string {
-  const folder = projectDirOf(buildFile);
+export function projectNameOf(buildFile: string, conventions: Conventions): string {
+  const folder = projectDirOf(buildFile, conventions);
   try {
     const { name } = JSON.parse(readText(join(folder, 'package.json'))) as { name?: unknown };
     if (typeof name === 'string' && name.trim() !== '') return name.trim();
@@ -40,17 +34,17 @@ export function projectNameOf(buildFile: string): string {
   return basename(folder);
 }
 
-const sources = new Map<string, string>();
+export type LineFinder = (name: string, body: object) => number | undefined;
 
-/** The line of the build file that defines a task: found by its text, or, after a transpiler, by its name. */
-export function findLine(buildFile: string, name: string, body: object): number | undefined {
-  const source = sources.get(buildFile) ?? readText(buildFile);
-  sources.set(buildFile, source);
-  const text = Function.prototype.toString.call(body);
-  let index = source.indexOf(text);
-  if (index === -1 || source.includes(text, index + 1)) {
-    const word = name.replace(/[^\w]/g, '\\$&');
-    index = source.search([...conventions].map((each) => each.definitionOf(word)).join('|'));
-  }
-  return index === -1 ? undefined : source.slice(0, index).split('\n').length;
+/** Finds the line of the build file that defines a task: by its text, or, after a transpiler, by its name. */
+export function lineFinder(buildFile: string, conventions: Conventions): LineFinder {
+  let source: string | undefined;
+  return (name, body) => {
+    source ??= readText(buildFile);
+    const text = Function.prototype.toString.call(body);
+    let index = source.indexOf(text);
+    if (index === -1 || source.includes(text, index + 1))
+      index = source.search(conventions.definitionOf(name.replace(/[^\w]/g, '\\$&')));
+    return index === -1 ? undefined : source.slice(0, index).split('\n').length;
+  };
 }

@@ -1,6 +1,7 @@
 import type { BuildEvent, Failure, Project, Target, Task } from '../events/events';
 import type { Entry, TaskProblems } from '../problems/task-problems';
 import type { Clues } from '../problems/thrown';
+import { now } from '../system/clock';
 
 /** What the host is about to run. */
 export interface Step {
@@ -83,7 +84,7 @@ export class Run {
   result?: Result;
   /** The failures of its children. */
   readonly below: Fault[] = [];
-  readonly startTime = Date.now();
+  readonly startTime = now();
   isClosed = false;
   /** Its function has returned, and returned nothing that the host could wait for. */
   returnedNothing = false;

@@ -7,28 +7,55 @@ import type { Run } from './run';
  */
 export type Scope = Run | 'watcher' | 'listener' | 'host' | undefined;
 
-export const scope = new AsyncLocalStorage<Scope>();
+export class Scopes {
+  private readonly storage = new AsyncLocalStorage<Scope>();
+  private readonly finders = new Set<() => Run | undefined>();
+  private isOn = false;
+  private hasLeft = false;
 
-let findOwner = (): Run | undefined => undefined;
-let hasLeft = false;
+  get current(): Scope {
+    return this.storage.getStore();
+  }
 
-/** Adds a host's own way to tell whose code is running, for where the scope names no run that is at work. */
-export function findOwnersWith(find: () => Run | undefined): void {
-  const earlier = findOwner;
-  findOwner = () => find() ?? earlier();
-}
+  /** Keeping track of scopes slows every promise of the process. Returns what stops it. */
+  turnOn(): () => void {
+    this.isOn = true;
+    return () => {
+      this.isOn = false;
+      this.storage.disable();
+    };
+  }
 
-export function currentRun(store = scope.getStore()): Run | undefined {
-  if (hasLeft) return undefined;
-  const run = typeof store === 'object' ? store : undefined;
-  if (run && !run.result) return run;
-  // A shared worker or cache calls back in the context of whichever task made it.
-  const owner = findOwner();
-  return owner && !owner.result ? owner : run;
-}
+  run<T>(scope: Scope, action: () => T): T {
+    return this.isOn ? this.storage.run(scope, action) : action();
+  }
 
-/** Makes the code that follows nobody's, until the process ends. */
-export function leaveTask(): void {
-  scope.enterWith(undefined);
-  hasLeft = true;
+  /** For the rest of the running code. */
+  enter(scope: Scope): void {
+    if (this.isOn) this.storage.enterWith(scope);
+  }
+
+  /** Adds a host's own way to tell whose code is running, for where the scope names no run that is at work. */
+  findOwnersWith(find: () => Run | undefined): () => void {
+    this.finders.add(find);
+    return () => void this.finders.delete(find);
+  }
+
+  currentRun(scope = this.current): Run | undefined {
+    if (this.hasLeft) return undefined;
+    const run = typeof scope === 'object' ? scope : undefined;
+    if (run && !run.result) return run;
+    // A shared worker or cache calls back in the context of whichever task made it.
+    for (const find of this.finders) {
+      const owner = find();
+      if (owner && !owner.result) return owner;
+    }
+    return run;
+  }
+
+  /** Makes the code that follows nobody's, until the process ends. */
+  leaveTask(): void {
+    this.enter(undefined);
+    this.hasLeft = true;
+  }
 }

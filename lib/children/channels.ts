@@ -1,116 +1,148 @@
 // What a child gets in place of one of our streams: a descriptor of the kind that it would have had.
-import { spawnSync } from 'node:child_process';
-import { closeSync, constants, existsSync, fstatSync, openSync, readFileSync } from '../system/fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isatty } from 'node:tty';
+import { STREAM_NAMES, type StreamName } from '../events/chunk';
+import type { ProcessState } from '../process/process-state';
+import { closeSync, constants, existsSync, fstatSync, openSync, readFileSync, statfsSync } from '../system/fs';
+import { runProgram } from '../system/programs';
 import { type Ends, inScratchFolder, openScratchFile } from '../system/scratch';
-import type { StreamName } from '../process/sink';
+import { PseudoTerminals } from './pty';
 
 export type Kind = 'terminal' | 'pipe' | 'file';
 
 export interface Channel extends Ends {
   readonly kind: Kind;
   readonly stream: StreamName;
+  /** The path of the child's side of a pseudo-terminal. */
+  readonly device?: string;
+  /** It stands for both streams. */
+  isJoined?: boolean;
 }
 
-// Starting `mkfifo`, and the process that stands by for these channels, is paid once for a batch. Batches grow.
+// Starting `mkfifo`, and the relay that stands by for these channels, is paid once for a batch. Batches grow.
 const LARGEST_BATCH = 64;
-const STREAMS = ['stdout', 'stderr'] as const;
-
-/** The channels whose read end is open. */
-export const channels = new Set<Channel>();
-const spare = new Set<Channel>();
-let hasFifos = process.platform !== 'win32';
-let limit: number | undefined;
-let batch = 4;
-const kinds: Partial<Record<StreamName, Kind>> = {};
-
-function realKindOf(fd: number): Kind {
-  if (isatty(fd)) return 'terminal';
-  if (!hasFifos) return 'file';
-  // After an ordinary stat of a pipe, Node's realpath stops following links, and a linked package would not load.
-  const stats = fstatSync(fd, { bigint: true });
-  return stats.isFIFO() || stats.isSocket() ? 'pipe' : 'file';
-}
-
-/** A Node program's last writes before `process.exit` all arrive in a file or on a terminal, but not in a full pipe. */
-export function kindOf(stream: StreamName): Kind {
-  const kind = (kinds[stream] ??= realKindOf(STREAMS.indexOf(stream) + 1));
-  return kind === 'pipe' && !hasFifos ? 'file' : kind;
-}
+const LEAST_ROOM = 256 * 1024 * 1024;
 
 function descriptorLimit(): number {
   const path = '/proc/self/limits';
-  return (limit ??= Number(existsSync(path) && /open files\s+(\d+)/.exec(readFileSync(path, 'latin1'))?.[1]) || 2048);
+  return Number(existsSync(path) && /open files\s+(\d+)/.exec(readFileSync(path, 'latin1'))?.[1]) || 2048;
 }
 
-/** How many more channels leave the build three quarters of the descriptors, and some of them free. */
-function room(): number {
-  // The system gives out the lowest number that is free.
-  const inUse = openSync(process.execPath, 'r');
-  closeSync(inUse);
-  const ours = channels.size + spare.size;
-  return Math.floor(Math.min(descriptorLimit() / 4 - ours, (descriptorLimit() * 3) / 4 - inUse) / 2);
-}
-
-function add(kind: Kind, stream: StreamName, ends: Ends): void {
-  const channel = { kind, stream, ...ends };
-  channels.add(channel);
-  spare.add(channel);
-}
-
-/**
- * Real pipes. What Node calls a pipe is a socket, on which a script's `> /dev/stderr` fails, and which makes a child's
- * `close` event wait for any daemon that the child leaves behind.
- */
-function addPipes(streams: readonly StreamName[]): void {
-  inScratchFolder((folder) => {
-    const paths = streams.map((_, index) => join(folder, String(index)));
-    hasFifos = spawnSync('mkfifo', paths, { stdio: 'ignore' }).status === 0;
-    for (const [index, stream] of hasFifos ? streams.entries() : []) {
-      const path = paths[index] as string;
-      const readEnd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-      add('pipe', stream, { readEnd, writeEnd: openSync(path, constants.O_WRONLY) });
-    }
-  });
-}
-
-function spareFor(stream: StreamName): Channel | undefined {
-  for (const each of spare) if (each.stream === stream) return each;
-  return undefined;
-}
-
-const openMasters = (): number[] => [...channels].flatMap(({ kind, readEnd }) => (kind === 'terminal' ? readEnd : []));
-
-function restock(stream: StreamName): void {
-  const kind = kindOf(stream);
-  const wanted = STREAMS.filter((each) => !spareFor(each) && kindOf(each) === kind);
-  const count = Math.min(batch, Math.floor(room() / wanted.length));
-  if (count < 1) throw new Error('the process is short of file descriptors (see ulimit -n)');
-  batch = Math.min(batch * 3, LARGEST_BATCH);
-  const streams = wanted.flatMap((each) => Array<StreamName>(count).fill(each));
-  if (kind === 'terminal') add(kind, stream, (require('./pty') as typeof import('./pty')).openPty(stream, openMasters));
-  else if (kind === 'pipe') addPipes(streams);
-  if (spareFor(stream)) return;
+/** A child must not fail for want of room in a folder that we chose. */
+function roomyTemporaryFolder(): string {
   const folder = tmpdir();
-  for (const each of streams) add('file', each, openScratchFile(folder));
+  const { bavail, bsize } = statfsSync(folder);
+  if (bavail * bsize < LEAST_ROOM) throw new Error(`${folder} has less than 256 MiB free (see TMPDIR)`);
+  return folder;
 }
 
-/** Throws, with the cause, if there is none to be had. The caller closes the write end once the child has it. */
-export function takeChannel(stream: StreamName, asFile: boolean): Channel {
-  if (asFile) add('file', stream, openScratchFile());
-  else if (!spareFor(stream)) restock(stream);
-  const channel = spareFor(stream) as Channel;
-  spare.delete(channel);
-  return channel;
-}
+export class Channels {
+  /** Those whose read end is open. */
+  readonly open = new Set<Channel>();
+  /** Both streams lead to the same terminal, pipe or file. */
+  readonly areStreamsOne: boolean;
+  private readonly spare = new Set<Channel>();
+  private readonly kinds: Record<StreamName, Kind>;
+  private readonly ptys: PseudoTerminals;
+  private readonly limit = descriptorLimit();
+  private hasFifos = process.platform !== 'win32';
+  private batch = 4;
 
-export function closeSpareChannels(): Channel[] {
-  const closed = [...spare];
-  for (const channel of closed) {
-    [channel.readEnd, channel.writeEnd].forEach((fd) => closeSync(fd));
-    [spare, channels].forEach((set) => set.delete(channel));
+  constructor(state: ProcessState) {
+    // After an ordinary stat of a pipe, Node's realpath stops following links, and a linked package would not load.
+    const [out, err] = [fstatSync(1, { bigint: true }), fstatSync(2, { bigint: true })];
+    this.areStreamsOne = out.ino !== 0n && out.ino === err.ino && out.dev === err.dev;
+    // A Node program's last writes before `process.exit` all arrive in a file or on a terminal, but not in a full pipe.
+    // A device such as /dev/null takes more than any folder has room for, and so counts as a pipe.
+    const kind = (fd: number, isFile: boolean): Kind => (isatty(fd) ? 'terminal' : isFile ? 'file' : 'pipe');
+    this.kinds = { stdout: kind(1, out.isFile()), stderr: kind(2, err.isFile()) };
+    const masters = (): number[] => [...this.open].flatMap((each) => (each.kind === 'terminal' ? each.readEnd : []));
+    this.ptys = new PseudoTerminals(state, masters);
   }
-  return closed;
+
+  kindOf(stream: StreamName): Kind {
+    return this.kinds[stream] === 'pipe' && !this.hasFifos ? 'file' : this.kinds[stream];
+  }
+
+  lacksPty(stream: StreamName): boolean {
+    return this.kindOf(stream) === 'terminal' && !this.ptys.areAvailable;
+  }
+
+  /** Throws, with the cause, if there is none to be had. The caller closes the write end once the child has it. */
+  take(stream: StreamName, isOnlyOne: boolean): Channel {
+    if (!this.spareFor(stream)) this.restock(stream, isOnlyOne);
+    const channel = this.spareFor(stream) as Channel;
+    this.spare.delete(channel);
+    return channel;
+  }
+
+  /** The same for a file, whatever the stream is. */
+  takeFile(stream: StreamName): Channel {
+    const channel = this.add('file', stream, openScratchFile(roomyTemporaryFolder()));
+    this.spare.delete(channel);
+    return channel;
+  }
+
+  closeSpares(): Channel[] {
+    const closed = [...this.spare];
+    for (const channel of closed) {
+      [channel.readEnd, channel.writeEnd].forEach((fd) => closeSync(fd));
+      [this.spare, this.open].forEach((set) => set.delete(channel));
+    }
+    return closed;
+  }
+
+  private spareFor(stream: StreamName): Channel | undefined {
+    for (const each of this.spare) if (each.stream === stream) return each;
+    return undefined;
+  }
+
+  private restock(stream: StreamName, isOnlyOne: boolean): void {
+    const kind = this.kindOf(stream);
+    const wanted = isOnlyOne
+      ? [stream]
+      : STREAM_NAMES.filter((each) => !this.spareFor(each) && this.kindOf(each) === kind);
+    const count = Math.min(this.batch, Math.floor(this.room() / wanted.length));
+    if (count < 1) throw new Error('the process is short of file descriptors (see ulimit -n)');
+    this.batch = Math.min(this.batch * 3, LARGEST_BATCH);
+    const streams = wanted.flatMap((each) => Array<StreamName>(count).fill(each));
+    if (kind === 'terminal') this.add(kind, stream, this.ptys.open(stream));
+    else if (kind === 'pipe') this.addPipes(streams);
+    if (this.spareFor(stream)) return;
+    const folder = roomyTemporaryFolder();
+    for (const each of streams) this.add('file', each, openScratchFile(folder));
+  }
+
+  /** How many more channels leave the build three quarters of the descriptors, and some of them free. */
+  private room(): number {
+    // The system gives out the lowest number that is free.
+    const inUse = openSync(process.execPath, 'r');
+    closeSync(inUse);
+    const ours = this.open.size + this.spare.size;
+    return Math.floor(Math.min(this.limit / 4 - ours, (this.limit * 3) / 4 - inUse) / 2);
+  }
+
+  /**
+   * Real pipes. What Node calls a pipe is a socket, on which a script's `> /dev/stderr` fails, and which makes a child's
+   * `close` event wait for any daemon that the child leaves behind.
+   */
+  private addPipes(streams: readonly StreamName[]): void {
+    inScratchFolder((folder) => {
+      const paths = streams.map((_, index) => join(folder, String(index)));
+      this.hasFifos = runProgram('mkfifo', paths, { stdio: 'ignore' }).status === 0;
+      for (const [index, stream] of this.hasFifos ? streams.entries() : []) {
+        const path = paths[index] as string;
+        const readEnd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+        this.add('pipe', stream, { readEnd, writeEnd: openSync(path, constants.O_WRONLY) });
+      }
+    });
+  }
+
+  private add(kind: Kind, stream: StreamName, ends: Ends): Channel {
+    const channel = { kind, stream, ...ends };
+    this.open.add(channel);
+    this.spare.add(channel);
+    return channel;
+  }
 }

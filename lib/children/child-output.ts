@@ -1,121 +1,131 @@
-import { closeSync } from '../system/fs';
+import type { ChildProcess } from 'node:child_process';
 import { batch } from '../events/batch';
-import { messageOf } from '../events/errors';
-import { ChannelReader, openReaders } from './readers';
-import type { ChildSink, Sink, StreamName } from '../process/sink';
-import { warn } from '../console/terminal';
-import { sleep } from '../system/timers';
-import { type Channel, kindOf, takeChannel } from './channels';
-import type { FrameReader } from './frames';
+import type { StreamName } from '../events/chunk';
+import type { Call } from '../process/patch';
+import type { ProcessState } from '../process/process-state';
+import { closeSync } from '../system/fs';
+import type { Channel } from './channels';
+import { FrameReader } from './frames';
+import { type Launch, slotsFor, stdioOf } from './launch';
+import type { ChannelReader } from './reader';
+import type { Readers } from './readers';
+import type { Relays } from './relays';
+import type { BothStreams, ChildSink } from './sink';
 
-/** What Node is about to start, after its own normalising. */
-export interface Launching {
-  readonly file?: string;
-  readonly args?: readonly string[];
-  readonly detached?: boolean;
-  readonly envPairs?: string[];
-}
-
-const NO_PTY =
-  process.platform === 'win32'
-    ? 'it keeps the terminal. To log it instead, call configure({ captureChildren: true })'
-    : 'it keeps the terminal, since the optional package @lydell/node-pty is not installed';
-
-const RECORD_PATIENCE_MS = 1000;
-
-let hasWarned = false;
-const frameReaders = new WeakMap<ChannelReader, FrameReader>();
-
-const invitations = (): typeof import('./parent-handshake') =>
-  require('./parent-handshake') as typeof import('./parent-handshake');
-
-/** The child's descriptors that would write to `stream`, from a list as users write it or as Node makes it. */
-function slotsFor(stream: StreamName, stdio: readonly unknown[]): number[] {
-  return [1, 2].filter((slot) => {
-    const entry = stdio[slot];
-    const fd = entry === 'inherit' ? slot : typeof entry === 'object' ? (entry as { fd?: number } | null)?.fd : entry;
-    return fd === (stream === 'stdout' ? 1 : 2);
-  });
-}
-
-/** For the end of the process: reads each channel up to the end of a record, from where a relay can go on. */
-export function finishRecords(): void {
-  const deadline = Date.now() + RECORD_PATIENCE_MS;
-  for (const reader of openReaders())
-    while (reader.isOpen && frameReaders.get(reader)?.isInMidRecord && Date.now() < deadline)
-      if (!reader.drain(0)) sleep(1);
+interface Shared {
+  readonly state: ProcessState;
+  readonly readers: Readers;
+  readonly relays: Relays;
+  readonly token: string;
 }
 
 /** The inherited output of one child, led through channels of ours. */
 export class ChildOutput {
-  readonly readers: ChannelReader[] = [];
+  private readonly readers: ChannelReader[] = [];
   /** The child's descriptors that are replaced, and by what. */
-  readonly replacements = new Map<number, number>();
-  private readonly sink?: ChildSink;
+  private readonly replacements = new Map<number, number>();
 
-  /** `prepare` throws if something else that the capture needs is missing. The child then keeps the real streams. */
-  constructor(launching: Launching, stdio: readonly unknown[], sink: Sink, prepare?: () => void) {
-    const streams = (['stdout', 'stderr'] as const).filter((stream) => slotsFor(stream, stdio).length > 0);
-    if (streams.length === 0 || launching.detached) return;
-    const catchUp = (): void => this.readers.forEach((reader) => reader.drain());
-    const childSink = (this.sink = sink.openChild({ isSynchronous: prepare !== undefined, catchUp }));
-    if (!childSink) return;
+  constructor(
+    private readonly given: Launch,
+    private readonly sink: ChildSink,
+    private readonly isSynchronous: boolean,
+    private readonly shared: Shared,
+  ) {}
 
-    let missed: string | undefined;
-    for (const stream of streams) {
-      try {
-        const lacksPty = kindOf(stream) === 'terminal' && !(require('./pty') as typeof import('./pty')).hasPty();
-        if (lacksPty && !childSink.insists) {
-          missed = NO_PTY;
-          continue;
-        }
-        prepare?.();
-        this.add(takeChannel(stream, lacksPty), slotsFor(stream, stdio), childSink);
-      } catch (error) {
-        missed = messageOf(error);
-        if (!hasWarned) warn(`Some child processes print straight to the console, and are in no report: ${missed}.`);
-        hasWarned = true;
-      }
-    }
-    if (missed) childSink.miss(launching.args?.join(' ') ?? launching.file ?? '', missed);
-    if (childSink.terms && launching.envPairs && this.replacements.size === 2)
-      invitations().invite(launching.envPairs, [...this.replacements.values()], childSink.terms);
+  get isEmpty(): boolean {
+    return this.readers.length === 0;
+  }
+
+  /** What is to be started. */
+  get launch(): Launch {
+    const stdio = Array.from(stdioOf(this.given), (entry, slot) => {
+      const fd = this.replacements.get(slot);
+      return fd === undefined ? entry : this.isSynchronous ? { type: 'fd', fd } : fd;
+    });
+    return { ...this.given, stdio };
+  }
+
+  get bothStreams(): BothStreams | undefined {
+    const writeEnds = [...this.replacements.values()];
+    return writeEnds.length === 2 ? { token: this.shared.token, writeEnds } : undefined;
   }
 
   get channels(): Channel[] {
     return this.readers.filter(({ isOpen }) => isOpen).map(({ channel }) => channel);
   }
 
-  /** The child has its ends, so ours would only keep the channels from ending. */
-  started(): void {
-    for (const fd of new Set(this.replacements.values())) closeSync(fd);
-  }
-
-  ended(): void {
-    for (const reader of this.readers) reader.childEnded();
-    this.sink?.flush();
-  }
-
-  engage(): void {
-    this.sink?.engage();
-  }
-
-  private add(channel: Channel, slots: readonly number[], sink: ChildSink): void {
-    for (const slot of slots) this.replacements.set(slot, channel.writeEnd);
+  /** Puts `channel` in the place of `streams`. */
+  add(channel: Channel, streams: readonly StreamName[]): void {
+    const { sink, shared } = this;
+    for (const slot of streams.flatMap((each) => slotsFor(each, this.given)))
+      this.replacements.set(slot, channel.writeEnd);
     sink.opened();
-    const { FrameReader } = require('./frames') as typeof import('./frames');
-    const frames = new FrameReader(invitations().TOKEN, {
+    const frames = new FrameReader(shared.token, {
       plain: (data) => sink.write(channel.stream, data),
       record: (sender, record) => sink.receive(sender, record),
     });
-    const reader = new ChannelReader(channel, {
-      data: (data) => batch(() => frames.write(data)),
+    const reader = shared.readers.open(channel, {
+      data: (data) => {
+        batch(() => frames.write(data));
+        this.passFailureOn(reader);
+      },
+      isInMidRecord: () => frames.isInMidRecord,
       closed: () => {
         frames.end();
         if (this.channels.length === 0) sink.closed();
       },
     });
-    frameReaders.set(reader, frames);
     this.readers.push(reader);
+  }
+
+  drain(): void {
+    for (const reader of this.readers) reader.drain();
+  }
+
+  /** For an asynchronous child that Node has tried to start. */
+  attend(child: ChildProcess): void {
+    const { state, relays } = this.shared;
+    this.closeWriteEnds();
+    if (child.pid === undefined) return this.readers.forEach((reader) => reader.close());
+    for (const reader of this.readers) reader.follow();
+    relays.provide(this.channels);
+    // A child that serves several tasks, as esbuild's does, gets its work by one of these.
+    const engage = (call: Call): unknown => {
+      this.sink.engage();
+      return call.run();
+    };
+    const part = "the task to which a child's lines belong";
+    if (child.stdin) state.patches.patch(child.stdin, 'write', part, engage);
+    state.patches.patch(child, 'send', part, engage);
+    state.signals.review();
+  }
+
+  childEnded(): void {
+    const { state, relays } = this.shared;
+    if (this.isSynchronous) this.closeWriteEnds();
+    for (const reader of this.readers) reader.childEnded();
+    this.sink.flush();
+    if (this.isSynchronous) {
+      for (const reader of this.readers) reader.follow();
+      // What is still open has a daemon behind it. Of a file that is found out later.
+      relays.provide(this.channels.filter(({ kind }) => kind !== 'file'));
+      state.signals.obey();
+    }
+    state.signals.review();
+  }
+
+  /** The child has its ends, so ours would only keep the channels from ending. */
+  private closeWriteEnds(): void {
+    for (const fd of new Set(this.replacements.values())) closeSync(fd);
+  }
+
+  /** Under plain gulp it would have been the child's write that failed. */
+  private passFailureOn(reader: ChannelReader): void {
+    const { stream, kind } = reader.channel;
+    const real = this.shared.state.terminal[stream];
+    if (!real.failure) return;
+    // The child may have ended by now, and cannot be told. The build must not pass with its data lost.
+    if (real.hasLostData) process[stream].destroy(real.failure);
+    if (kind === 'pipe') reader.close();
   }
 }

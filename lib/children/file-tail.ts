@@ -1,6 +1,8 @@
 import { fstatSync, readSync } from '../system/fs';
+import { runProgram } from '../system/programs';
 
 const REMEMBERED = 32;
+const MOST_KEPT = 32 * 1024 * 1024;
 const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Reads a file as it grows. A script's `> /dev/stderr` empties the file, and reading then starts over. */
@@ -9,6 +11,7 @@ export class FileTail {
   private last = EMPTY;
   /** The descriptor's own position, at which a relay would go on. It cannot be moved back. */
   private offset = 0;
+  private freed = 0;
 
   constructor(private readonly fd: number) {}
 
@@ -21,7 +24,7 @@ export class FileTail {
     const { fd, last } = this;
     const seen = readSync(fd, buffer, 0, last.length + 1, this.position - last.length);
     if (seen < last.length || !last.equals(buffer.subarray(0, last.length))) {
-      [this.position, this.last] = [0, EMPTY];
+      [this.position, this.freed, this.last] = [0, 0, EMPTY];
     } else if (seen === last.length) {
       return 0;
     }
@@ -32,6 +35,15 @@ export class FileTail {
     this.last = Buffer.concat([this.last, buffer.subarray(Math.max(0, length - REMEMBERED), length)]).subarray(
       -REMEMBERED,
     );
+    if (this.position - this.freed > MOST_KEPT) this.freeWhatIsRead();
     return length;
+  }
+
+  /** Gives the disk back, where the system can, without moving anything in the file. */
+  private freeWhatIsRead(): void {
+    this.freed = this.position - REMEMBERED;
+    if (process.platform !== 'linux') return;
+    const words = ['--punch-hole', '--length', String(this.freed), `/proc/${process.pid}/fd/${this.fd}`];
+    runProgram('fallocate', words, { stdio: 'ignore' });
   }
 }

@@ -1,27 +1,20 @@
 // The cursor waits on an empty row above the footer. So one code erases the footer, whatever a resize has done to its
 // rows, and a prompt that we never see, such as sudo's, lands on a row that we never write to.
 import type { Footer, FooterRows } from '../events/footer';
-import { realModes } from './keyboard';
-import { hasRunningChildren } from './readers';
 import { widthOf } from '../lines/drawing/row';
+import { REAL_TERMINAL, stty } from '../process/keyboard-modes';
 import type { Undo } from '../process/patch';
-import { reviewSignals } from '../process/signals';
-import { standByWithShell } from '../process/exit-helper';
-import { screen, terminal } from '../console/terminal';
-import { later } from '../system/timers';
+import type { ProcessState } from '../process/process-state';
+import { now } from '../system/clock';
+import { startShellExitHelper } from '../system/exit-helper';
 
 const TICK_MS = 1000;
 const MOST_ROWS = 9;
 
 /** ssh, sudo and gpg ask through /dev/tty, past the capture. They are known by the modes that they set there. */
 function foreignPrompt(): 'password' | 'dialog' | undefined {
-  if (process.platform === 'win32' || !hasRunningChildren()) return undefined;
-  try {
-    const modes = realModes();
-    return modes.includes('-icanon') ? 'dialog' : modes.includes('-echo') ? 'password' : undefined;
-  } catch {
-    return undefined;
-  }
+  const modes = process.platform === 'win32' ? [] : stty(REAL_TERMINAL, '-a').split(/\s+/);
+  return modes.includes('-icanon') ? 'dialog' : modes.includes('-echo') ? 'password' : undefined;
 }
 
 function cut(row: string, columns: number): string {
@@ -36,6 +29,11 @@ export class TerminalFooter implements Footer {
   private cancelTick?: Undo;
   private dismissEraser?: Undo;
 
+  constructor(
+    private readonly state: ProcessState,
+    private readonly hasRunningChildren: () => boolean,
+  ) {}
+
   /** Nobody would erase it if the process died at once. */
   get needsErasing(): boolean {
     return this.dismissEraser === undefined;
@@ -43,22 +41,22 @@ export class TerminalFooter implements Footer {
 
   show(rows: FooterRows): void {
     if (!this.rows) {
-      this.dismissEraser = standByWithShell(`printf '\\033[J'`);
-      screen.footer = this;
+      this.dismissEraser = startShellExitHelper(`printf '\\033[J'`);
+      this.state.terminal.screen.footer = this;
       this.tickLater();
-      reviewSignals();
+      this.state.signals.review();
     }
     [this.rows, this.codes] = [rows, undefined];
-    terminal.stdout.refresh();
+    this.state.terminal.stdout.refresh();
   }
 
   remove(): void {
     if (!this.rows) return;
-    this.rows = screen.footer = undefined;
-    terminal.stdout.refresh();
+    this.rows = this.state.terminal.screen.footer = undefined;
+    this.state.terminal.stdout.refresh();
     this.cancelTick?.();
     this.dismissEraser?.();
-    reviewSignals();
+    this.state.signals.review();
   }
 
   /** The codes that draw it, and put the cursor back. */
@@ -67,8 +65,8 @@ export class TerminalFooter implements Footer {
   }
 
   private compose(): string {
-    const { columns, rows: height } = terminal.stdout.size;
-    const rows = this.rows?.(Date.now(), Math.min(MOST_ROWS, Math.floor((height || 24) / 2))) ?? [];
+    const { columns, rows: height } = this.state.terminal.stdout.size;
+    const rows = this.rows?.(now(), Math.min(MOST_ROWS, Math.floor((height || 24) / 2))) ?? [];
     if (rows.length === 0) return '';
     // Scrolling comes first, since it would spoil the saved place. Unlike a line feed, this code keeps the column.
     const room = `${'\x1bD'.repeat(rows.length)}\x1b[${rows.length}A`;
@@ -77,18 +75,20 @@ export class TerminalFooter implements Footer {
   }
 
   private tickLater(): void {
-    this.cancelTick = later(TICK_MS, () => {
+    this.cancelTick = this.state.timers.later(TICK_MS, () => {
       this.codes = undefined;
-      this.prompt = screen.figure ? undefined : foreignPrompt();
+      this.prompt = this.state.terminal.screen.figure || !this.hasRunningChildren() ? undefined : foreignPrompt();
       // A dialog may have its cursor anywhere, so even erasing would spoil it.
-      if (this.prompt !== 'dialog') terminal.stdout.refresh();
+      if (this.prompt !== 'dialog') this.state.terminal.stdout.refresh();
       this.tickLater();
     });
   }
 }
 
 /** Nothing where a picture would end up in a log: a CI service may give a job a pseudo-terminal. */
-export function openFooter(): Footer | undefined {
+export function openFooter(state: ProcessState, hasRunningChildren: () => boolean): Footer | undefined {
   const { isCI } = require('ci-info') as typeof import('ci-info');
-  return terminal.stdout.isTerminal && process.env.TERM !== 'dumb' && !isCI ? new TerminalFooter() : undefined;
+  return state.terminal.stdout.isTerminal && process.env.TERM !== 'dumb' && !isCI
+    ? new TerminalFooter(state, hasRunningChildren)
+    : undefined;
 }

@@ -1,6 +1,7 @@
 // A sub-build's records travel in its standard output, as lines of JSON inside frames. They then keep their order with
 // all other output, and arrive from a synchronous child, through a file and through a pseudo-terminal alike.
-import type { Printable, StreamName } from '../process/sink';
+import type { StreamName } from '../events/chunk';
+import type { Printable } from './sink';
 
 const [START, END] = ['\x1e', '\x1f'];
 const LINE_FEED = 10;

@@ -1,118 +1,95 @@
 // A child keeps the real terminal as its input. But a full-screen program sets the keyboard's modes on its output, and
 // `less` even reads the keys from its standard error. While such a program runs, both are passed through.
-import { spawnSync } from 'node:child_process';
-import { closeSync, constants, openSync, readSync, writeSync } from '../system/fs';
+import { REAL_TERMINAL, stty } from '../process/keyboard-modes';
 import type { Undo } from '../process/patch';
-import { later } from '../system/timers';
-import { type Channel, channels } from './channels';
-import { devicePathOf } from './pty';
+import type { ProcessState } from '../process/process-state';
+import { closeSync, constants, openSync, readSync, writeSync } from '../system/fs';
+import type { Channel, Channels } from './channels';
 
 // The codes that turn the cursor keys' program mode, or the second screen, on and off.
 const SWITCH = /\x1b\[\?(?:1|1049)([hl])/g;
-const REAL = '/dev/tty';
 const POLL_MS = 10;
-
 // A program may go on changing the modes after it has written that code.
 const SETTLE_MS = 20;
 
-let lent: { readonly to: Channel; readonly end: Undo; modes?: string } | undefined;
-let usual: string | undefined;
-let isWanted = false;
-let isLookDue = false;
+const modesOf = ({ device = '' }: Channel): string[] => stty(device, '-a').split(/\s+/);
 
-function stty(device: string, word: string): string {
-  const fd = openSync(device, constants.O_RDWR | constants.O_NOCTTY);
-  try {
-    return spawnSync('stty', [word], { stdio: [fd, 'pipe', 'ignore'], encoding: 'utf8' }).stdout?.trim() ?? '';
-  } finally {
-    closeSync(fd);
+/** Where one channel is both streams: programs that read their stdin are built on curses, which turns this mode off. */
+function readsKeysFromOutput(channel: Channel): boolean {
+  return channel.isJoined ? modesOf(channel).includes('onlcr') : channel.stream === 'stderr';
+}
+
+export class Keyboard {
+  private lent?: { readonly to: Channel; readonly end: Undo; modes?: string };
+  private isWanted = false;
+  private isLookDue = false;
+
+  constructor(
+    private readonly state: ProcessState,
+    private readonly channels: Channels,
+  ) {}
+
+  /** Looks at what a child has written to its pseudo-terminal. */
+  follow(data: Buffer): void {
+    if (!this.isWanted && !data.includes('\x1b[?1')) return;
+    const switches = Array.from(data.toString('latin1').matchAll(SWITCH), (match) => match[1]);
+    // One program's end and the next one's start may come in one read.
+    if (switches.includes('l')) this.reclaim();
+    if (switches.length > 0) this.isWanted = switches.at(-1) === 'h';
+    if (!this.isWanted) return;
+    if (switches.length > 0) this.copyModes();
+    if (this.isLookDue) return;
+    this.isLookDue = true;
+    this.state.timers.later(SETTLE_MS, () => {
+      this.isLookDue = false;
+      this.copyModes();
+    });
   }
-}
 
-/** The real terminal's modes, such as `-echo`. Throws if there is no terminal. */
-export function realModes(): string[] {
-  return stty(REAL, '-a').split(/\s+/);
-}
-
-/** To be called before a child starts, since an editor changes the modes of its input before it writes anything. */
-export function noteUsualModes(): void {
-  try {
-    usual ??= stty(REAL, '-g');
-  } catch {
-    // There is no keyboard.
+  /** Takes the keyboard back: from that channel, or from any. */
+  reclaim(from = this.lent?.to): void {
+    const { lent } = this;
+    if (lent && lent.to !== from) return;
+    [this.lent, this.isWanted] = [undefined, false];
+    lent?.end();
   }
-}
 
-/** Returns what stops it. */
-function forwardKeys(master: number): Undo {
-  const keyboard = openSync(REAL, constants.O_RDONLY | constants.O_NONBLOCK);
-  const keys = Buffer.allocUnsafe(1024);
-  let cancel: Undo;
-  (function poll() {
-    cancel = later(POLL_MS, poll);
-    try {
-      writeSync(master, keys, 0, readSync(keyboard, keys));
-    } catch {
-      // No key has been pressed.
-    }
-  })();
-  return () => {
-    cancel();
-    closeSync(keyboard);
-  };
-}
-
-const deviceOf = ({ readEnd }: Channel): string => devicePathOf(readEnd) ?? '';
-
-function lend(): void {
-  const to = [...channels].findLast(
-    (each) => each.kind === 'terminal' && stty(deviceOf(each), '-a').includes('-icanon'),
-  );
-  if (!to) return;
-  const before = usual ?? stty(REAL, '-g');
-  const stopForwarding = to.stream === 'stderr' ? forwardKeys(to.readEnd) : undefined;
-  const end = (): void => {
-    stopForwarding?.();
-    stty(REAL, before);
-  };
-  lent = { to, end };
-}
-
-function copyModes(): void {
-  try {
-    if (isWanted && !lent) lend();
-    const modes = lent && stty(deviceOf(lent.to), '-g');
-    if (lent && modes && modes !== lent.modes) stty(REAL, (lent.modes = modes));
-  } catch {
-    // There is no keyboard.
+  private copyModes(): void {
+    if (this.isWanted && !this.lent) this.lend();
+    const { lent } = this;
+    const modes = lent && stty(lent.to.device ?? '', '-g');
+    if (lent && modes && modes !== lent.modes) stty(REAL_TERMINAL, (lent.modes = modes));
   }
-}
 
-/** Takes the keyboard back: from that channel, or from any. */
-export function reclaimKeyboard(from = lent?.to): void {
-  if (lent && lent.to !== from) return;
-  const end = lent?.end;
-  [lent, isWanted] = [undefined, false];
-  try {
-    end?.();
-  } catch {
-    // The terminal has gone.
+  private lend(): void {
+    const to = [...this.channels.open].findLast((each) => each.device && modesOf(each).includes('-icanon'));
+    const before = to && (this.state.signals.keyboard.usual ?? stty(REAL_TERMINAL, '-g'));
+    if (!to || !before) return;
+    const stopForwarding = this.forwardKeys(to);
+    const end = (): void => {
+      stopForwarding();
+      stty(REAL_TERMINAL, before);
+    };
+    this.lent = { to, end };
   }
-}
 
-/** Looks at what a child has written to its pseudo-terminal. */
-export function followKeyboard(data: Buffer): void {
-  if (!isWanted && !data.includes('\x1b[?1')) return;
-  const switches = Array.from(data.toString('latin1').matchAll(SWITCH), (match) => match[1]);
-  // One program's end and the next one's start may come in one read.
-  if (switches.includes('l')) reclaimKeyboard();
-  if (switches.length > 0) isWanted = switches.at(-1) === 'h';
-  if (!isWanted) return;
-  if (switches.length > 0) copyModes();
-  if (isLookDue) return;
-  isLookDue = true;
-  later(SETTLE_MS, () => {
-    isLookDue = false;
-    copyModes();
-  });
+  private forwardKeys(to: Channel): Undo {
+    if (!readsKeysFromOutput(to)) return () => {};
+    const keyboard = openSync(REAL_TERMINAL, constants.O_RDONLY | constants.O_NONBLOCK);
+    const keys = Buffer.allocUnsafe(1024);
+    let cancel: Undo;
+    const poll = (): void => {
+      cancel = this.state.timers.later(POLL_MS, poll);
+      try {
+        writeSync(to.readEnd, keys, 0, readSync(keyboard, keys));
+      } catch {
+        // No key has been pressed.
+      }
+    };
+    poll();
+    return () => {
+      cancel();
+      closeSync(keyboard);
+    };
+  }
 }

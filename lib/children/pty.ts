@@ -1,9 +1,9 @@
-import { closeSync, constants, openSync } from '../system/fs';
 import { createRequire } from 'node:module';
+import type { StreamName } from '../events/chunk';
+import type { ProcessState } from '../process/process-state';
+import { closeSync, constants, openSync } from '../system/fs';
+import { pastMockFs } from '../system/mock-fs';
 import type { Ends } from '../system/scratch';
-import type { StreamName } from '../process/sink';
-import { terminal } from '../console/terminal';
-import { later } from '../system/timers';
 
 /** The package's own `open()` would start a reader on each end, and those would take the data. */
 interface Native {
@@ -12,59 +12,65 @@ interface Native {
 }
 
 const RESIZE_CHECK_MS = 100;
+const { kill } = process;
 
-let native: Native | null | undefined;
-let known: string | undefined;
-const paths = new Map<number, string>();
-
-function load(): Native | null {
+function load(): Native | undefined {
   try {
     const requireThere = createRequire(require.resolve('@lydell/node-pty'));
     const found = requireThere(`@lydell/node-pty-${process.platform}-${process.arch}/pty.node`) as Partial<Native>;
-    return found.open && found.resize ? (found as Native) : null;
+    return found.open && found.resize ? (found as Native) : undefined;
   } catch {
-    return null;
+    return undefined;
   }
 }
 
-export function hasPty(): boolean {
-  if (native === undefined) native = process.platform === 'win32' ? null : load();
-  return native !== null;
-}
+export class PseudoTerminals {
+  private readonly native?: Native;
+  /** The size that they have, while any is open. */
+  private size?: string;
 
-/** The path of the child's side of a pseudo-terminal. */
-export function devicePathOf(master: number): string | undefined {
-  return paths.get(master);
-}
-
-/** Looked for rather than listened to, since no signal handler runs while we wait for a synchronous child. */
-function followSize(stream: StreamName, openMasters: () => number[]): void {
-  const ptys = openMasters();
-  if (ptys.length === 0) return void (known = undefined);
-  const { columns, rows } = terminal[stream].size;
-  if (known !== `${columns} ${rows}`) {
-    known = `${columns} ${rows}`;
-    for (const master of ptys) native?.resize(master, columns, rows);
-    // The children had the real terminal's signal when their own still had the old size.
-    process.kill(0, 'SIGWINCH');
+  constructor(
+    private readonly state: ProcessState,
+    private readonly openMasters: () => number[],
+  ) {
+    const { stdout, stderr } = state.terminal;
+    if (process.platform !== 'win32' && (stdout.isTerminal || stderr.isTerminal)) this.native = pastMockFs(load);
   }
-  later(RESIZE_CHECK_MS, () => followSize(stream, openMasters));
-}
 
-export function openPty(stream: StreamName, openMasters: () => number[]): Ends {
-  const { columns, rows } = terminal[stream].size;
-  const { master, slave, pty } = (native as Native).open(columns, rows);
-  try {
-    // Opened anew, since that end does not block, and would leak into every child.
-    const writeEnd = openSync(pty, constants.O_RDWR | constants.O_NOCTTY);
-    paths.set(master, pty);
-    if (known === undefined) later(RESIZE_CHECK_MS, () => followSize(stream, openMasters));
-    known ??= `${columns} ${rows}`;
-    return { readEnd: master, writeEnd };
-  } catch (error) {
-    closeSync(master);
-    throw error;
-  } finally {
-    closeSync(slave);
+  get areAvailable(): boolean {
+    return this.native !== undefined;
+  }
+
+  open(stream: StreamName): Ends & { readonly device: string } {
+    const { columns, rows } = this.state.terminal[stream].size;
+    const { master, slave, pty } = (this.native as Native).open(columns, rows);
+    try {
+      // Opened anew, since that end does not block, and would leak into every child.
+      const writeEnd = openSync(pty, constants.O_RDWR | constants.O_NOCTTY);
+      if (this.size === undefined) this.followSizeLater(stream);
+      this.size ??= `${columns} ${rows}`;
+      return { readEnd: master, writeEnd, device: pty };
+    } catch (error) {
+      closeSync(master);
+      throw error;
+    } finally {
+      closeSync(slave);
+    }
+  }
+
+  /** Looked for rather than listened to, since no signal handler runs while we wait for a synchronous child. */
+  private followSizeLater(stream: StreamName): void {
+    this.state.timers.later(RESIZE_CHECK_MS, () => {
+      const masters = this.openMasters();
+      if (masters.length === 0) return void (this.size = undefined);
+      const { columns, rows } = this.state.terminal[stream].size;
+      if (this.size !== `${columns} ${rows}`) {
+        this.size = `${columns} ${rows}`;
+        for (const master of masters) this.native?.resize(master, columns, rows);
+        // The children had the real terminal's signal when their own still had the old size.
+        kill(0, 'SIGWINCH');
+      }
+      this.followSizeLater(stream);
+    });
   }
 }

@@ -2,9 +2,9 @@
 // Its arguments are the build's process id, its token for frames, then `kind:target` for each of its descriptors from 3 up.
 import { closeSync } from '../system/fs';
 import { readWaiting } from '../system/reading';
-import { whenAbandoned } from '../process/exit-helper';
-import { writeAll } from '../console/terminal';
-import { sleep } from '../system/timers';
+import { sleep } from '../system/clock';
+import { whenParentEnds } from '../system/exit-helper';
+import { writeAll } from '../system/writing';
 import { FrameReader, plainOutputOf, rejoined } from './frames';
 import { stillWritten } from './file-writers';
 
@@ -12,15 +12,15 @@ const LONGEST_PAUSE_MS = 100;
 // Where the system does not tell whether a file still has a writer.
 const PATIENCE_MS = 5 * 60_000;
 
-const [ancestor, token = '', ...routes] = process.argv.slice(2);
+const [ancestor, token = '', ...routes] = process.argv.slice(1);
 
 /** Passes on one channel's output, and of a sub-build's records what they hold to be printed. */
-function outletTo(target: number): (data: Buffer) => void {
+function passingTo(target: number): (data: Buffer) => void {
   const frames = new FrameReader(token, {
     plain: (data) => writeAll(target, data),
     record(_sender, record) {
       const plain = plainOutputOf(record);
-      if (plain) writeAll(plain.stream === 'stdout' ? target : 2, plain.data);
+      if (plain) writeAll(plain.stream === 'stderr' && held.has(2) ? 2 : target, plain.data);
     },
   });
   let reads = 0;
@@ -31,7 +31,8 @@ const open = new Set(
   routes.map((route, index) => ({
     fd: index + 3,
     isFile: route.startsWith('file'),
-    pass: outletTo(Number(route.at(-1))),
+    target: Number(route.at(-1)),
+    pass: passingTo(Number(route.at(-1))),
   })),
 );
 const buffer = Buffer.allocUnsafe(64 * 1024);
@@ -48,6 +49,17 @@ function copy(fd: number, pass: (data: Buffer) => void): number | undefined {
   }
 }
 
+const held = new Set([1, 2]);
+
+/** Whoever reads a stream waits for its end, which a daemon that has let go of that stream must not put off. */
+function closeUnusedStreams(): void {
+  for (const fd of held) {
+    if ([...open].some(({ target }) => target === fd)) continue;
+    held.delete(fd);
+    closeSync(fd);
+  }
+}
+
 function relay(): void {
   for (let pause = 0, quietSince = Date.now(); open.size > 0; sleep(pause)) {
     const files = [...open].filter(({ isFile }) => isFile).map(({ fd }) => fd);
@@ -60,7 +72,8 @@ function relay(): void {
       if (length) [pause, quietSince] = [0, Date.now()];
       else if (length === undefined && !written.includes(route.fd) && open.delete(route)) closeSync(route.fd);
     }
+    closeUnusedStreams();
   }
 }
 
-whenAbandoned(relay);
+whenParentEnds(relay);

@@ -1,32 +1,39 @@
 // Under plain gulp a child outlives the build. With nobody to read its channel, its next line would kill it.
-import { join } from 'node:path';
-import type { Undo } from '../process/patch';
-import type { Sink } from '../process/sink';
-import { standBy } from '../process/exit-helper';
-import { type Channel, channels } from './channels';
+import { startExitHelper } from '../system/exit-helper';
+import type { Channel, Channels } from './channels';
+import { RELAY_SOURCE } from './relay-source';
+import type { ChildWatcher } from './sink';
 
 interface Relay {
   readonly channels: Set<Channel>;
-  readonly dismiss?: Undo;
+  readonly dismiss?: () => void;
 }
 
-const relays = new Map<Channel, Relay>();
+export class Relays {
+  private readonly relays = new Map<Channel, Relay>();
 
-/** Has a relay stand by for `needed`. It takes on the spare channels too, so that few children pay for one. */
-export function provideRelay(needed: readonly Channel[], sink: Pick<Sink, 'realDescriptor'>): void {
-  // Windows ends a process's children with it.
-  if (process.platform === 'win32' || needed.every((channel) => relays.has(channel))) return;
-  const all = [...channels].filter((channel) => !relays.has(channel));
-  const routes = all.map(({ kind, stream }) => `${kind}:${sink.realDescriptor(stream)}`);
-  const descriptors = all.map(({ readEnd }) => readEnd);
-  const { TOKEN } = require('./parent-handshake') as typeof import('./parent-handshake');
-  const dismiss = standBy(join(__dirname, 'relay-program.js'), [String(process.pid), TOKEN, ...routes], descriptors);
-  const relay = { channels: new Set(all), dismiss };
-  for (const channel of all) relays.set(channel, relay);
-}
+  constructor(
+    private readonly channels: Channels,
+    private readonly token: string,
+    private readonly watcher: ChildWatcher,
+  ) {}
 
-export function releaseRelay(channel: Channel): void {
-  const relay = relays.get(channel);
-  relays.delete(channel);
-  if (relay?.channels.delete(channel) && relay.channels.size === 0) relay.dismiss?.();
+  /** Has a relay stand by for `needed`. It takes on the spare channels too, so that few children pay for one. */
+  provide(needed: readonly Channel[]): void {
+    const { relays } = this;
+    // Windows ends a process's children with it.
+    if (process.platform === 'win32' || needed.every((channel) => relays.has(channel))) return;
+    const all = [...this.channels.open].filter((channel) => !relays.has(channel));
+    const routes = all.map(({ kind, stream }) => `${kind}:${this.watcher.realDescriptor(stream)}`);
+    const descriptors = all.map(({ readEnd }) => readEnd);
+    const dismiss = startExitHelper(RELAY_SOURCE, [String(process.pid), this.token, ...routes], descriptors);
+    const relay = { channels: new Set(all), dismiss };
+    for (const channel of all) relays.set(channel, relay);
+  }
+
+  release(channel: Channel): void {
+    const relay = this.relays.get(channel);
+    this.relays.delete(channel);
+    if (relay?.channels.delete(channel) && relay.channels.size === 0) relay.dismiss?.();
+  }
 }

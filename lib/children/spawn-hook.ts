@@ -1,85 +1,107 @@
+// The one place through which every child of the build passes, however it was started.
 import { ChildProcess } from 'node:child_process';
-import { basename, resolve } from 'node:path';
-import { internalBinding } from '../process/internals/bindings';
-import { unmocked } from '../process/mocks';
-import { type AnyFunction, patch, type Undo, undoAll } from '../process/patch';
+import { type Call, type Undo, undoAll } from '../process/patch';
+import type { ProcessState } from '../process/process-state';
+import { isOurProgram } from '../system/programs';
+import type { ChildCapture } from './capture';
+import type { ChildOutput } from './child-output';
+import { inheritsOutput, type Launch, startOf, withParentVariable } from './launch';
+import type { ChildWatcher } from './sink';
+import { spawnSyncBinding } from './spawn-sync-binding';
 
-type Ended = (status: number | null) => void;
+export const CHILD_OUTPUT = 'the output of child processes';
 
-/** What Node has made of the arguments of any of its functions that start a child. */
-export interface Start {
-  readonly args?: readonly string[];
-  readonly cwd?: string;
-  readonly stdio?: unknown;
+interface Prepared {
+  readonly launch: Launch;
+  readonly output?: ChildOutput;
+  ended(status: number | null): void;
 }
 
-const LONGEST_COMMAND = 300;
+export class SpawnHook {
+  /** Made for the first child whose output is inherited. */
+  capture?: ChildCapture;
 
-/** A long command ends after a whole word: half of a secret would not be masked. */
-function commandOf([program = '', ...words]: readonly string[]): string {
-  const isShell = /^(?:(?:ba|da|z)?sh|cmd(?:\.exe)?)$/i.test(basename(program)) && /^[-/]c$/.test(words.at(-2) ?? '');
-  if (isShell) return words.at(-1) ?? '';
-  let command = program === process.execPath ? 'node' : program;
-  for (const word of words) {
-    if (command.length > LONGEST_COMMAND) return `${command} …`;
-    command += /^[^\s"']+$/.test(word) ? ` ${word}` : ` "${word}"`;
-  }
-  return command;
-}
+  constructor(
+    private readonly state: ProcessState,
+    private readonly watcher: ChildWatcher,
+  ) {}
 
-/** Tells of each child's start and exit status, and changes nothing about it. */
-export function onChildStart(started: (start: Start) => Ended | undefined): Undo {
-  // The capture of a child's output may start helpers of its own.
-  let isStarting = false;
-
-  const following =
-    (finish: (ended: Ended, child: ChildProcess, result: unknown) => void) =>
-    (original: AnyFunction): AnyFunction =>
-      function (this: ChildProcess, ...args: [Start?]) {
-        if (isStarting) return original.apply(this, args);
-        const ended = started(args[0] ?? {});
-        isStarting = true;
-        try {
-          const result: unknown = original.apply(this, args);
-          if (ended) finish(ended, this, result);
-          return result;
-        } catch (error) {
-          ended?.(null);
-          throw error;
-        } finally {
-          isStarting = false;
-        }
-      };
-
-  const binding = internalBinding('spawn_sync');
-  return undoAll([
-    patch(
-      ChildProcess.prototype,
-      'spawn',
-      following((ended, child) =>
-        child.pid === undefined ? ended(null) : void child.prependOnceListener('exit', ended),
+  install(): Undo {
+    const { patches } = this.state;
+    const hook =
+      <Self>(start: (call: Call<[Launch], Self>) => unknown) =>
+      (call: Call<[Launch], Self>) =>
+        typeof call.args[0] === 'object' && !isOurProgram(call.args[0]) && !this.watcher.isOfListener()
+          ? start(call)
+          : call.run();
+    return undoAll([
+      // Undocumented. Without it, asynchronous children keep the real streams.
+      patches.patch(
+        ChildProcess.prototype,
+        'spawn',
+        CHILD_OUTPUT,
+        hook<ChildProcess>((call) => this.spawn(call)),
       ),
-    ),
-    ...(binding
-      ? [
-          patch(
-            binding,
-            'spawn',
-            following((ended, _, result) => ended((result as { status: number | null }).status)),
-          ),
-        ]
-      : []),
-  ]);
-}
+      patches.patch(
+        spawnSyncBinding() ?? {},
+        'spawn',
+        'the output of synchronous child processes',
+        hook((call) => this.spawnSync(call)),
+      ),
+      () => this.capture?.closeSpares(),
+    ]);
+  }
 
-/** Tells of each child's command and folder. */
-export function followChildren(started: (command: () => string, folder: string) => Ended | undefined): Undo {
-  return onChildStart(({ args = [], cwd }) => {
+  private spawn(call: Call<[Launch], ChildProcess>): unknown {
+    const { launch, output, ended } = this.prepare(call.args[0], false);
+    const child = call.self;
     try {
-      return unmocked(() => started(() => commandOf(args), resolve(cwd ?? '')));
-    } catch {
-      // A deleted or malformed folder is for Node to report.
-      return undefined;
+      return call.run([launch]);
+    } finally {
+      // First, so that a task that fails on `exit` has had the child's last words.
+      if (child.pid === undefined) ended(null);
+      else child.prependOnceListener('exit', this.state.patches.guard(CHILD_OUTPUT, ended));
+      output?.attend(child);
     }
-  });
+  }
+
+  private spawnSync(call: Call<[Launch]>): unknown {
+    const { launch, output, ended } = this.prepare(call.args[0], true);
+    let result: { status: number | null } | undefined;
+    try {
+      const isRead = this.capture?.runSynchronously(launch, output, call);
+      return (result = isRead ? call.run() : this.state.signals.whileBlocked(() => call.run([launch])));
+    } finally {
+      ended(result?.status ?? null);
+    }
+  }
+
+  private prepare(given: Launch, isSynchronous: boolean): Prepared {
+    const { state, watcher } = this;
+    const noteEnd = watcher.started(startOf(given));
+    const output = inheritsOutput(given) && !given.detached ? this.openOutput(given, isSynchronous) : undefined;
+    const launch = withParentVariable(output?.launch ?? given, watcher.parentVariable(output?.bothStreams));
+    const leave = state.terminal.stdout.isTerminal && inheritsOutput(launch) ? state.terminal.admitGuest() : undefined;
+    return {
+      launch,
+      output,
+      ended(status) {
+        output?.childEnded();
+        leave?.();
+        noteEnd?.(status);
+      },
+    };
+  }
+
+  private openOutput(launch: Launch, isSynchronous: boolean): ChildOutput | undefined {
+    let output: ChildOutput | undefined = undefined;
+    const sink = this.watcher.openOutput({ isSynchronous, catchUp: () => output?.drain() });
+    if (sink) output = this.loadCapture().open(launch, sink, isSynchronous);
+    return output;
+  }
+
+  loadCapture(): ChildCapture {
+    const { ChildCapture } = require('./capture') as typeof import('./capture');
+    return (this.capture ??= new ChildCapture(this.state, this.watcher));
+  }
 }

@@ -1,5 +1,7 @@
 // No JavaScript runs on a thread while it waits for a synchronous child. So another thread waits, and ours reads.
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { existsSync, statSync } from '../system/fs';
+import type { Launch } from './launch';
 
 const [BUSY, FREE] = [0, 1];
 const START_PATIENCE_MS = 10_000;
@@ -30,17 +32,35 @@ export class SyncThread {
   private readonly state = new Int32Array(new SharedArrayBuffer(4));
   private readonly port: MessagePort;
 
-  /** Throws if no thread can be had. */
-  constructor() {
+  /** Node starts no thread once the current folder has been deleted. */
+  static canStart(): boolean {
+    try {
+      return statSync('.').nlink > 0 && existsSync(process.cwd());
+    } catch {
+      return false;
+    }
+  }
+
+  /** Nothing if no thread can be had. */
+  static start(): SyncThread | undefined {
+    try {
+      const thread = new SyncThread();
+      return thread.wait(START_PATIENCE_MS) ? thread : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor() {
     const { port1, port2 } = new MessageChannel();
     this.port = port1;
     const workerData = { port: port2, state: this.state };
     const apart = { execArgv: [], env: {}, stdout: true, stderr: true };
     new Worker(PROGRAM, { eval: true, workerData, transferList: [port2], ...apart }).on('error', () => {}).unref();
-    if (!this.wait(START_PATIENCE_MS)) throw new Error('a worker thread did not start');
   }
 
-  start(options: Readonly<Record<string, unknown>>): void {
+  run(launch: Launch): void {
+    const options = launch as Readonly<Record<string, unknown>>;
     Atomics.store(this.state, 0, BUSY);
     const copy = Object.fromEntries(FIELDS.split(' ').map((field) => [field, options[field]]));
     // One string is copied much faster than a hundred.

@@ -1,5 +1,6 @@
 import { FLAGS, type FlagSpec } from '../options/flags';
 import { BUILT_INS } from '../reporting/built-ins';
+import { VERSION } from '../system/own-code';
 
 const OTHER_FLAGS = [
   ['-buildfile, -file, -f FILE', 'the gulpfile'],
@@ -33,5 +34,5 @@ ${table(BUILT_INS.map(({ name, className, help: text }) => [`${name}, ${classNam
 }
 
 export function version(): string {
-  return `gulp-ant-loggers ${(require('../../package.json') as { version: string }).version}\n`;
+  return `gulp-ant-loggers ${VERSION}\n`;
 }

@@ -1,10 +1,11 @@
 #!/usr/bin/env node
 import { UsageError } from '../events/errors';
-import { terminal, warn } from '../console/terminal';
+import { Terminal } from '../console/terminal';
 import { startGulp } from '../hosts/gulp/start';
 import { withoutValue } from '../options/flags';
 import { help, version } from './help';
 
+const { stdout, warn } = new Terminal();
 const words = process.argv.slice(2);
 const has = (...flags: string[]): boolean => words.some((word) => flags.includes(withoutValue(word)));
 
@@ -15,9 +16,9 @@ function refuse(error: unknown, status: number): void {
 }
 
 if (has('--help', '-help', '-h')) {
-  terminal.stdout.write(help());
+  stdout.write(help());
 } else if (has('--version', '-version')) {
-  terminal.stdout.write(version());
+  stdout.write(version());
 } else if (has('--replay')) {
   (require('./replay') as typeof import('./replay')).replay(words).then(
     (status) => (process.exitCode = status),

@@ -3,7 +3,7 @@ import { batch, flushBatch } from '../events/batch';
 import type { Project } from '../events/events';
 import { messageOf, UsageError } from '../events/errors';
 import { Secrets } from '../secrets/secrets';
-import { terminal, warn } from '../console/terminal';
+import { Terminal } from '../console/terminal';
 import { readLog } from '../loggers/json/reader';
 import { isFlag, parseFlags } from '../options/flags';
 import { importChosen } from '../reporting/logger-set';
@@ -53,7 +53,8 @@ export async function replay(words: readonly string[]): Promise<number> {
     flushBatch();
     return action();
   };
-  const host = { ...terminal, warn, uncaptured, secrets: new Secrets(process.env) };
+  const { stdout, stderr, warn } = new Terminal();
+  const host = { stdout, stderr, warn, uncaptured, secrets: new Secrets(process.env) };
   const logging = new Logging(settings, { ...(project as Project), baseDir: here }, host);
   if (logging.keepsHostOutput)
     throw new UsageError("A log does not hold gulp's own output. Replay it with another logger.");

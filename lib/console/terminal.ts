@@ -1,30 +1,8 @@
-import fs from 'node:fs';
 import { BatchedOutput } from '../events/batch';
+import type { StreamName } from '../events/chunk';
 import { codeOf, messageOf } from '../events/errors';
 import type { Output } from '../events/events';
-import type { StreamName } from '../process/sink';
-import { sleep } from '../system/timers';
-
-// Taken now, since the capture replaces it.
-const { writeSync } = fs;
-
-// A pipe takes up to 512 bytes whole or not at all. So for this many characters, counting their bytes can be saved.
-const ALWAYS_WHOLE = 170;
-
-/** Node leaves a full pipe's writes to the event loop, which `process.exit` never returns to. This waits instead. */
-export function writeAll(fd: number, data: string | Buffer): void {
-  for (let pause = 0.05; ;) {
-    let written = 0;
-    try {
-      written = writeSync(fd, data as string);
-    } catch (error) {
-      if (codeOf(error) !== 'EAGAIN') throw error;
-      sleep((pause = Math.min(pause * 2, 1)));
-    }
-    if ((written === data.length && written <= ALWAYS_WHOLE) || written === Buffer.byteLength(data)) return;
-    data = (typeof data === 'string' ? Buffer.from(data) : data).subarray(written);
-  }
-}
+import { writeAll } from '../system/writing';
 
 export interface Size {
   readonly columns: number;
@@ -39,7 +17,8 @@ export interface Figure {
   paint(): string;
 }
 
-interface Screen {
+/** What stands last on the terminal. */
+export interface Screen {
   figure?: Figure;
   /** It gives way to a figure, to an unfinished line, and to guests. */
   footer?: { paint(): string; readonly needsErasing: boolean };
@@ -51,26 +30,24 @@ interface Screen {
   writes: number;
 }
 
-/** What stands last on the terminal. */
-export const screen: Screen = { guests: 0, lastText: '', writes: 0 };
-
-/** Keeps the footer away from a child that has the real terminal. Returns what ends that. */
-export function admitGuest(): () => void {
-  screen.guests++;
-  terminal.stdout.refresh();
-  return () => void screen.guests--;
-}
-
 /** One of the process's real streams, written to past the capture, and with blocking writes. */
 export class RealStream implements Output {
   readonly batched = new BatchedOutput((text) => this.print(text));
+  /** The error of the first write that failed. Nothing is written after it. */
+  failure?: Error;
   private known?: NodeJS.WriteStream;
-  private broken = false;
 
   constructor(
     private readonly name: StreamName,
     readonly fd: number,
+    private readonly screen: Screen,
+    private readonly warn: (text: string) => void,
   ) {}
+
+  /** A reader that has seen enough, such as `head`, is no fault. */
+  get hasLostData(): boolean {
+    return this.failure !== undefined && !['EPIPE', 'ECONNRESET', 'EOF'].includes(codeOf(this.failure) ?? '');
+  }
 
   /** Asked of the system, since a test may have set `isTTY` to something else. */
   get isTerminal(): boolean {
@@ -100,7 +77,7 @@ export class RealStream implements Output {
   draw(text: string): void {
     this.flush();
     this.send(this.eraseFooter() + text);
-    screen.isInMidLine = false;
+    this.screen.isInMidLine = false;
   }
 
   /** Draws the footer anew, or takes it away. */
@@ -120,8 +97,8 @@ export class RealStream implements Output {
 
   private note(text: string): void {
     if (!this.isTerminal) return;
-    screen.lastText = text;
-    screen.writes++;
+    this.screen.lastText = text;
+    this.screen.writes++;
   }
 
   private flush(): void {
@@ -131,10 +108,10 @@ export class RealStream implements Output {
 
   /** A figure moves down, below the line. */
   private print(data: string | Buffer): void {
-    if (!(screen.figure ?? screen.footer) || data.length === 0 || !this.isTerminal) return this.send(data);
-    const { figure } = screen;
+    if (!(this.screen.figure ?? this.screen.footer) || data.length === 0 || !this.isTerminal) return this.send(data);
+    const { figure } = this.screen;
     figure?.on.send(figure.erase());
-    screen.isInMidLine = data.at(-1) !== (typeof data === 'string' ? '\n' : 10);
+    this.screen.isInMidLine = data.at(-1) !== (typeof data === 'string' ? '\n' : 10);
     const [before, after] = [this.eraseFooter(), this.paintFooter()];
     // In one write, so that the footer does not flicker.
     for (const part of typeof data === 'string' ? [before + data + after] : [before, data, after]) this.send(part);
@@ -142,19 +119,21 @@ export class RealStream implements Output {
   }
 
   private eraseFooter(): string {
-    if (!screen.isFooterDrawn || !this.isTerminal) return '';
-    screen.isFooterDrawn = false;
+    if (!this.screen.isFooterDrawn || !this.isTerminal) return '';
+    this.screen.isFooterDrawn = false;
     return '\x1b[J';
   }
 
   private paintFooter(): string {
-    const codes = (!screen.figure && !screen.isInMidLine && screen.guests === 0 && screen.footer?.paint()) || '';
-    screen.isFooterDrawn = codes !== '';
+    const codes =
+      (!this.screen.figure && !this.screen.isInMidLine && this.screen.guests === 0 && this.screen.footer?.paint()) ||
+      '';
+    this.screen.isFooterDrawn = codes !== '';
     return codes;
   }
 
   private send(data: string | Buffer): void {
-    if (this.broken || data.length === 0) return;
+    if (this.failure || data.length === 0) return;
     try {
       if (!this.isTerminal) return writeAll(this.fd, data);
       // A terminal's own handle blocks already, and on Windows only it converts the text for the console.
@@ -162,18 +141,37 @@ export class RealStream implements Output {
       const encoding = (typeof data === 'string' ? 'utf8' : 'buffer') as BufferEncoding;
       (Object.getPrototypeOf(stream) as typeof stream)._write.call(stream, data, encoding, () => {});
     } catch (error) {
-      this.broken = true;
-      // A reader that has seen enough, such as `head`, is no fault.
-      if (!['EPIPE', 'ECONNRESET', 'EOF'].includes(codeOf(error) ?? '')) {
-        warn(`Cannot write to ${this.name}: ${messageOf(error)}`);
-      }
+      this.failure = error as Error;
+      if (this.hasLostData) this.warn(`Cannot write to ${this.name}: ${messageOf(error)}`);
     }
   }
 }
 
-export const terminal = { stdout: new RealStream('stdout', 1), stderr: new RealStream('stderr', 2) } as const;
-terminal.stdout.batched.twin = terminal.stderr.batched;
-terminal.stderr.batched.twin = terminal.stdout.batched;
+/** The process's real output: a terminal, or the pipes and files in its place. */
+export class Terminal {
+  readonly screen: Screen = { guests: 0, lastText: '', writes: 0 };
+
+  /** Reports a problem of this package's own. */
+  readonly warn = (text: string): void => {
+    const name = 'gulp-ant-loggers:';
+    this.stderr.write(`${this.stderr.isTerminal ? yellow(name) : name} ${text}\n`);
+  };
+
+  readonly stdout: RealStream = new RealStream('stdout', 1, this.screen, this.warn);
+  readonly stderr: RealStream = new RealStream('stderr', 2, this.screen, this.warn);
+
+  constructor() {
+    this.stdout.batched.twin = this.stderr.batched;
+    this.stderr.batched.twin = this.stdout.batched;
+  }
+
+  /** Keeps the footer away from a child that has the real terminal. Returns what ends that. */
+  admitGuest(): () => void {
+    this.screen.guests++;
+    this.stdout.refresh();
+    return () => void this.screen.guests--;
+  }
+}
 
 function yellow(text: string): string {
   try {
@@ -183,10 +181,4 @@ function yellow(text: string): string {
     // A task may have pruned node_modules.
     return text;
   }
-}
-
-/** Reports a problem of this package's own. */
-export function warn(text: string): void {
-  const name = 'gulp-ant-loggers:';
-  terminal.stderr.write(`${terminal.stderr.isTerminal ? yellow(name) : name} ${text}\n`);
 }

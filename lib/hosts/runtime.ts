@@ -1,5 +1,8 @@
+import { PARENT_VARIABLE } from '../children/sink';
 import type { Priority } from '../events/priority';
-import type { Options } from '../options/options';
+import { mergeOptions, type Options } from '../options/options';
+import { Observer } from '../session/observer';
+import type { GulpHost } from './gulp/attach';
 
 /** What the public API does. Other copies of this package call it too, so a method may be added but never changed. */
 export interface Runtime {
@@ -8,30 +11,54 @@ export interface Runtime {
   attachGrunt(grunt: unknown): void;
   log(priority: Priority, text: string): void;
   /** Attaches to the running gulp, the first time. `find` replaces the search for it. */
-  start(find?: () => void): void;
+  start(find?: (host: GulpHost) => void): void;
 }
 
-// Loading these has effects, such as Node's `domain` module patching EventEmitter, so it waits for the first call.
-const sessions = (): typeof import('../session/observer') =>
-  require('../session/observer') as typeof import('../session/observer');
-const locate = (): typeof import('./gulp/locate') => require('./gulp/locate') as typeof import('./gulp/locate');
+// Loading a host has effects, such as Node's `domain` module patching EventEmitter.
+const gulp = (): typeof import('./gulp/locate') => require('./gulp/locate') as typeof import('./gulp/locate');
+const grunt = (): typeof import('./grunt/attach') => require('./grunt/attach') as typeof import('./grunt/attach');
 
 function createRuntime(): Runtime {
+  // Taken away, so that the tasks see the environment that they would have had.
+  const parentVariable = process.env[PARENT_VARIABLE];
+  delete process.env[PARENT_VARIABLE];
+  let configured: Options = {};
   let hasStarted = false;
+  let attached: { readonly observer: Observer; gulp?: GulpHost } | undefined;
+
+  const observer = (): Observer => (attached ??= { observer: new Observer(() => configured, parentVariable) }).observer;
+
+  function gulpHost(): GulpHost {
+    const host = attached?.gulp ?? new (gulp().GulpHost)(observer());
+    attached = { observer: host.observer, gulp: host };
+    return host;
+  }
+
+  function start(find = (host: GulpHost): void => gulp().attachToRunningGulp(host)): void {
+    if (hasStarted) return;
+    hasStarted = true;
+    find(gulpHost());
+  }
+
   return {
-    attach: (undertaker, options) => locate().attachFromCode(undertaker, options, () => runtime().start()),
-    attachGrunt(grunt) {
+    start,
+    attach(undertaker, options) {
+      const detach = gulp().attachFromCode(gulpHost(), undertaker, options, start);
+      return () => {
+        detach();
+        if (attached?.observer.sessions.length === 0) attached = undefined;
+      };
+    },
+    attachGrunt(given) {
       // A Gruntfile that goes on to load the main entry, for its exports, does not mean gulp by that.
       hasStarted = true;
-      (require('./grunt/attach') as typeof import('./grunt/attach')).attachGrunt(grunt);
+      grunt().attachGrunt(observer(), given);
     },
-    configure: (options) => sessions().configure(options),
-    log: (priority, text) => sessions().log(priority, text),
-    start(find = () => locate().attachToRunningGulp()) {
-      if (hasStarted) return;
-      hasStarted = true;
-      find();
+    configure(options) {
+      configured = mergeOptions(configured, options);
+      for (const session of observer().sessions) session.configure(options);
     },
+    log: (priority, text) => observer().log(priority, text),
   };
 }
 

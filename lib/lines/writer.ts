@@ -1,12 +1,10 @@
 import { isatty } from 'node:tty';
 import type { Priority } from '../events/priority';
 import { stripEscapes } from '../events/text';
-import type { OutputDecoder } from './decoder';
+import { OutputDecoder } from './decoder';
 import type { Audience, Recent, TerminalLines } from './drawing/terminal-lines';
 import { LineSplitter } from './splitter';
-import { type Chunk, defaultPriority, type StreamName } from '../process/sink';
-import { terminal } from '../console/terminal';
-import { later } from '../system/timers';
+import { type Chunk, defaultPriority, type StreamName } from '../events/chunk';
 
 export interface WriterOptions extends Audience {
   readonly kind: 'own' | 'child' | 'synchronous child';
@@ -45,13 +43,13 @@ export class Writer {
   }
 
   isInMidLine(stream: StreamName): boolean {
-    const picture = this.pictures[terminal[stream].isTerminal ? 'terminal' : stream];
+    const picture = this.pictures[this.options.terminal[stream].isTerminal ? 'terminal' : stream];
     return this.splitters[stream]?.isInMidLine === true || picture?.isIdle === false;
   }
 
   write({ stream, data, priority, isStatement }: Chunk): void {
     const text = typeof data === 'string' ? data : this.decoder(stream).write(data);
-    if (terminal[stream].isTerminal) this.toTerminal(stream, text, priority, isStatement);
+    if (this.options.terminal[stream].isTerminal) this.toTerminal(stream, text, priority, isStatement);
     else this.toPipe(stream, text, priority, isStatement);
   }
 
@@ -97,7 +95,7 @@ export class Writer {
   }
 
   private draw(stream: StreamName, text: string, priority: Priority, isStatement?: boolean): void {
-    const on = this.options.showsPictures(stream) ? terminal[stream] : undefined;
+    const on = this.options.showsPictures(stream) ? this.options.terminal[stream] : undefined;
     this.picture('terminal').write(text, priority, on, isStatement);
   }
 
@@ -129,7 +127,7 @@ export class Writer {
   }
 
   private startTimer(milliseconds: number, action: () => void): void {
-    this.cancelTimer ??= later(milliseconds, () => {
+    this.cancelTimer ??= this.options.timers.later(milliseconds, () => {
       this.cancelTimer = undefined;
       action();
     });
@@ -141,7 +139,7 @@ export class Writer {
   }
 
   private decoder(stream: StreamName): OutputDecoder {
-    return (this.decoders[stream] ??= new (require('./decoder') as typeof import('./decoder')).OutputDecoder());
+    return (this.decoders[stream] ??= new OutputDecoder());
   }
 
   private picture(place: StreamName | 'terminal'): TerminalLines {

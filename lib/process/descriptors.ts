@@ -1,7 +1,9 @@
 import fs from 'node:fs';
-import { unmocked } from './mocks';
-import { patch, type Undo, undoAll } from './patch';
-import { defaultPriority, type Sink } from './sink';
+import { defaultPriority } from '../events/chunk';
+import { setImmediate } from '../system/clock';
+import { type Undo, undoAll } from './patch';
+import type { ProcessState } from './process-state';
+import { OUTPUT, type OutputSink } from './streams';
 
 /** The bytes that a call would write, from its arguments after the descriptor; nothing for a call that Node refuses. */
 type Reading = (args: unknown[]) => Buffer | undefined;
@@ -34,24 +36,31 @@ const ofWritev: Reading = ([views]) =>
 const ofWriteFile: Reading = ([data, options]) => whole(data, (options as { encoding?: unknown })?.encoding ?? options);
 
 /** Captures what is written to the descriptors 1 and 2 through `fs`, as pino does. */
-export function captureDescriptors(sink: Sink): Undo {
+export function captureDescriptors({ patches, terminal }: ProcessState, sink: OutputSink): Undo {
+  // Node's functions call each other.
+  let isPassingOn = false;
   const capture = (name: string, read: Reading): Undo =>
-    patch(
-      fs,
-      name,
-      (original) =>
-        function (...args: unknown[]) {
-          const [fd, given] = args;
-          const callback = name.endsWith('Sync') ? undefined : args.at(-1);
-          const data =
-            (fd === 1 || fd === 2) && (name.endsWith('Sync') || typeof callback === 'function') && read(args.slice(1));
-          if (!data) return original.apply(this, args);
-          const stream = fd === 1 ? 'stdout' : 'stderr';
-          sink.write({ stream, priority: defaultPriority(stream), data });
-          if (typeof callback === 'function') unmocked(() => setImmediate(() => callback(null, data.length, given)));
+    patches.patch(fs, name, OUTPUT, (call) => {
+      const [fd, given] = call.args;
+      if ((fd !== 1 && fd !== 2) || isPassingOn) return call.run();
+      const callback = name.endsWith('Sync') ? undefined : call.args.at(-1);
+      const data = (name.endsWith('Sync') || typeof callback === 'function') && read(call.args.slice(1));
+      if (!data) return call.run();
+      const stream = fd === 1 ? 'stdout' : 'stderr';
+      sink.write({ stream, priority: defaultPriority(stream), data });
+      if (!terminal[stream].failure) {
+        return call.instead(() => {
+          if (typeof callback === 'function') setImmediate(() => callback(null, data.length, given));
           return callback || read === ofWriteFile ? undefined : data.length;
-        },
-    );
+        });
+      }
+      isPassingOn = true;
+      try {
+        return call.run();
+      } finally {
+        isPassingOn = false;
+      }
+    });
   const undo = undoAll([
     ...['write', 'writeSync'].map((name) => capture(name, ofWrite)),
     ...['writev', 'writevSync'].map((name) => capture(name, ofWritev)),

@@ -1,6 +1,10 @@
-import { unmocked } from './mocks';
-import { patch, type Undo, undoAll } from './patch';
-import { obeySignals, type Signal, watchSignals } from './signals';
+import { nextTick, now } from '../system/clock';
+import { type Undo, undoAll } from './patch';
+import type { ProcessState } from './process-state';
+import { reallyExit } from './really-exit';
+import type { Signal } from './signals';
+
+const PART = 'its end, the reports and the mail';
 
 /** How the process ends. `Origin` tells whose code did something. */
 export interface Ending<Origin> {
@@ -16,8 +20,6 @@ export interface Ending<Origin> {
 
 export interface EndWatcher<Origin> {
   origin(): Origin;
-  /** Whether dying of a signal at once would lose something. */
-  needsFinishing(): boolean;
   /** Called before anybody's `exit` handler. */
   exiting(): void;
   /** Called once, after the last `exit` handler. Returns whether it has reported `ending.uncaught`. */
@@ -25,7 +27,7 @@ export interface EndWatcher<Origin> {
 }
 
 /** Tells when and how the process ends, without changing either. */
-export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
+export function watchProcessEnd<Origin>({ patches, signals }: ProcessState, watcher: EndWatcher<Origin>): Undo {
   let ending: Ending<Origin> = {};
   let state: 'running' | 'exiting' | 'over' = 'running';
 
@@ -33,20 +35,20 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
     if (state === 'over') return false;
     state = 'over';
     const seen = process.platform === 'win32' ? status : status && status & 0xff;
-    return unmocked(() => watcher.ended({ ...ending, status: seen }));
+    return watcher.ended({ ...ending, status: seen });
   }
 
-  function firstOnExit(): void {
-    obeySignals();
+  const firstOnExit = patches.guard(PART, () => {
+    signals.obey();
     if (state === 'running') state = 'exiting';
     watcher.exiting();
-  }
+  });
 
-  function lastOnExit(code: number): void {
+  const lastOnExit = patches.guard(PART, (code: number) => {
     const status = Number(process.exitCode ?? code);
     // Node would print an uncaught error next. Leaving now, with its status, keeps that from being a second print.
-    if (end(status) && !ending.exit) (process as unknown as { reallyExit(status: number): void }).reallyExit(status);
-  }
+    if (end(status) && !ending.exit) reallyExit(status);
+  });
 
   /** Other handlers print, and gulp's sets the exit status, so ours go around them all. */
   function arrange(): void {
@@ -55,44 +57,38 @@ export function watchProcessEnd<Origin>(watcher: EndWatcher<Origin>): Undo {
     process.prependListener('exit', firstOnExit).on('exit', lastOnExit);
   }
 
-  function onNewListener(event: string | symbol, listener: unknown): void {
-    if (event === 'exit' && listener !== firstOnExit && listener !== lastOnExit)
-      unmocked(() => process.nextTick(arrange));
-  }
+  const onNewListener = patches.guard(PART, (event: string | symbol, listener: unknown) => {
+    if (event === 'exit' && listener !== firstOnExit && listener !== lastOnExit) nextTick(arrange);
+    signals.listenerAdded(event, listener);
+  });
 
-  function onUncaught(error: unknown): void {
+  const onUncaught = patches.guard(PART, (error: unknown) => {
     ending = { ...ending, uncaught: { error, origin: watcher.origin() } };
     // An exit handler threw, so the handlers after it will not run.
     if (state === 'exiting') return lastOnExit(1);
     arrange();
     // There is a next tick only if a domain or a handler deals with the error.
-    unmocked(() => process.nextTick(() => (ending = { ...ending, uncaught: undefined })));
-  }
+    nextTick(() => (ending = { ...ending, uncaught: undefined }));
+  });
 
-  const undoExit = patch(
-    process,
-    'exit',
-    (original) =>
-      function (...args: [code?: number | string]) {
-        const code = Number(args[0] ?? process.exitCode ?? 0);
-        if (state === 'running') ending = { ...ending, exit: { code, origin: watcher.origin() } };
-        else end(code);
-        arrange();
-        try {
-          return original.apply(this, args);
-        } finally {
-          // Reached only if an exit handler threw, or if the call was refused or is a test's stand-in.
-          if (state === 'exiting') end(Number(process.exitCode ?? code));
-          ending = { ...ending, exit: undefined };
-        }
-      },
-  );
+  const undoExit = patches.patch<[code?: number | string]>(process, 'exit', PART, (call) => {
+    const code = Number(call.args[0] ?? process.exitCode ?? 0);
+    if (state === 'running') ending = { ...ending, exit: { code, origin: watcher.origin() } };
+    else end(code);
+    arrange();
+    try {
+      return call.run();
+    } finally {
+      // Reached only if an exit handler threw, or if the call was refused or is a test's stand-in.
+      if (state === 'exiting') end(Number(process.exitCode ?? code));
+      ending = { ...ending, exit: undefined };
+    }
+  });
 
-  const undoSignals = watchSignals({
-    needsFinishing: () => state !== 'over' && watcher.needsFinishing(),
-    handled: (name) => (ending = { ...ending, signal: { name, time: Date.now() } }),
+  const undoSignals = signals.watch({
+    handled: (name) => (ending = { ...ending, signal: { name, time: now() } }),
     dying(name) {
-      ending = { signal: { name, time: Date.now() } };
+      ending = { signal: { name, time: now() } };
       end();
     },
   });

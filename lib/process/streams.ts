@@ -1,8 +1,12 @@
 import { format } from 'node:util';
+import { type Chunk, defaultPriority, STREAM_NAMES, type StreamName } from '../events/chunk';
 import type { Priority } from '../events/priority';
 import { isPlainLine } from '../lines/splitter';
-import { patch, type Undo, undoAll } from './patch';
-import { type Chunk, defaultPriority, type Sink, type StreamName } from './sink';
+import { ConsoleShortcut } from './console-shortcut';
+import { type Call, type Undo, undoAll } from './patch';
+import type { ProcessState } from './process-state';
+
+export const OUTPUT = 'some output, which is printed as it is';
 
 const CONSOLE_METHODS: readonly (readonly [method: string, StreamName, Priority])[] = [
   ['log', 'stdout', 'info'],
@@ -12,111 +16,136 @@ const CONSOLE_METHODS: readonly (readonly [method: string, StreamName, Priority]
   ['error', 'stderr', 'error'],
 ];
 
+/** Where captured output goes. It is called in the asynchronous context of the code that wrote, and never throws. */
+export interface OutputSink {
+  write(chunk: Chunk): void;
+  /** The same as writing `line` and a line end, for a line that has no line end or escape code in it. */
+  writeLine(stream: StreamName, priority: Priority, line: string): void;
+  /** A listener of the user's hears the lines, and may print in reply. */
+  runsForeignCode(): boolean;
+}
+
 /** Tells whether a write is a stamp that a logging library puts before a message, and if so that message's priority. */
 export type StampReader = (data: string | Buffer, stream: StreamName) => Priority | undefined;
-
-let readStamp: StampReader | undefined;
-
-export function recogniseStamps(reader: StampReader): Undo {
-  readStamp = reader;
-  return () => (readStamp = undefined);
-}
 
 /** Gives what is to be logged in a chunk's place, if anything. */
 export type Editor = (chunk: Chunk) => Chunk | undefined;
 
-let editor: Editor | undefined;
+interface Written {
+  readonly chunk: string | Buffer;
+  readonly encoding?: unknown;
+}
 
-/** Edits what `action` writes to the streams. Other people's wrappers of `write` come first, and see it as it was. */
-export function editingWrites<T>(edit: Editor | undefined, action: () => T): T {
-  const outer = editor;
-  editor = edit;
-  try {
-    return action();
-  } finally {
-    editor = outer;
-  }
+type Done = () => void;
+
+function dataOf({ chunk, encoding }: Written): string | Buffer {
+  const isText = typeof chunk !== 'string' || typeof encoding !== 'string' || /^utf-?8$/i.test(encoding);
+  return isText ? chunk : Buffer.from(chunk, encoding as BufferEncoding);
 }
 
 /** Captures `process.stdout`, `process.stderr` and `console`. */
-export function captureStreams(sink: Sink): Undo {
+export class StreamCapture {
+  readStamp?: StampReader;
+  private editor?: Editor;
   /** The priority of the next write, where the code that is about to write has told us more than its stream does. */
-  let announced: Priority | undefined;
-  let groupDepth = 0;
+  private announced?: Priority;
+  private lastData?: string | Buffer;
+  private readonly failedStreams = new Map<StreamName, Undo>();
 
-  // Below `write`, so that callbacks, corking and other people's wrappers of `write` all work as they did.
-  function captureStream(stream: StreamName): Undo[] {
-    const take = (chunk: string | Buffer, encoding: string): void => {
-      const isText = typeof chunk !== 'string' || /^utf-?8$/i.test(encoding);
-      const data = isText ? chunk : Buffer.from(chunk, encoding as BufferEncoding);
-      const priority = announced ?? defaultPriority(stream);
-      const isStatement = announced !== undefined;
-      announced = readStamp?.(data, stream);
-      const written = { stream, priority, data, isStatement, decoration: announced !== undefined };
-      const edit = editor;
-      if (!edit) return sink.write(written);
-      // What a listener prints in reply is not the action's.
-      editingWrites(undefined, () => {
-        const edited = edit(written);
-        if (edited) sink.write(edited);
-      });
-    };
-    // The callbacks come first: a stream in mid-write would put off what a listener prints, and then loop on it.
-    return [
-      patch(process[stream], '_write', () => (chunk: string | Buffer, encoding: string, done: () => void) => {
-        done();
-        take(chunk, encoding);
-      }),
-      patch(process[stream], '_writev', () => (all: { chunk: Buffer; encoding: string }[], done: () => void) => {
-        const chunks = [...all];
-        done();
-        for (const { chunk, encoding } of chunks) take(chunk, encoding);
-      }),
-    ];
+  constructor(
+    private readonly state: ProcessState,
+    private readonly sink: OutputSink,
+  ) {}
+
+  start(): Undo {
+    const { patches } = this.state;
+    const shortcut = new ConsoleShortcut(patches, OUTPUT);
+    return undoAll([
+      // Below `write`, so that callbacks, corking and other people's wrappers of `write` all work as they did.
+      ...STREAM_NAMES.flatMap((stream) => [
+        patches.patch<[Buffer, string, Done]>(process[stream], '_write', OUTPUT, (call) =>
+          this.standIn(stream, [{ chunk: call.args[0], encoding: call.args[1] }], call.args[2], call),
+        ),
+        patches.patch<[Written[], Done]>(process[stream], '_writev', OUTPUT, (call) =>
+          this.standIn(stream, call.args[0], call.args[1], call),
+        ),
+      ]),
+      ...CONSOLE_METHODS.map((entry) => this.captureMethod(shortcut, ...entry)),
+      () => shortcut.close(),
+      () => undoAll([...this.failedStreams.values()])(),
+      () => this.failedStreams.clear(),
+    ]);
   }
 
-  function captureMethod(method: string, stream: StreamName, priority: Priority): Undo {
-    const real = process[stream];
-    const plainWrite = (Object.getPrototypeOf(real) as typeof real).write;
-    return patch(console, method, (original) => {
-      const isNodes = original.name === method && String(original).includes('[native code]');
-      const isColourless = !real.isTTY && process.env.FORCE_COLOR === undefined;
-      return function (...args) {
-        // Skipping the stream is what makes a line cheaper than without the capture. It is done only where nobody can tell.
-        if (isNodes && isColourless && groupDepth === 0 && real.write === plainWrite && real.writableLength === 0) {
-          announced = undefined;
-          const text = args.length === 1 && typeof args[0] === 'string' ? args[0] : format(...args);
-          if (isPlainLine(text)) return sink.writeLine(stream, priority, text);
-          return sink.write({ stream, priority, data: `${text}\n`, isStatement: true });
-        }
-        announced = priority;
-        try {
-          return original.apply(this, args);
-        } finally {
-          announced = undefined;
-        }
-      };
+  /** Edits what `action` writes to the streams. Other people's wrappers of `write` come first, and see it as it was. */
+  editing<T>(edit: Editor | undefined, action: () => T): T {
+    const outer = this.editor;
+    this.editor = edit;
+    try {
+      return action();
+    } finally {
+      this.editor = outer;
+    }
+  }
+
+  private standIn(stream: StreamName, written: readonly Written[], done: Done, call: Call): unknown {
+    if (this.failedStreams.has(stream)) return call.run();
+    const all = written.map(dataOf);
+    // A stream in mid-write would put off what a listener prints, and then loop on it.
+    const isDone = this.sink.runsForeignCode();
+    if (isDone) call.instead(done);
+    for (const data of all) this.take(stream, data);
+    const { failure } = this.state.terminal[stream];
+    if (!failure) return call.instead(done);
+    this.failedStreams.set(stream, this.captureAboveFailure(stream));
+    // The write fails as it does under plain gulp.
+    return isDone ? void process[stream].destroy(failure) : call.run();
+  }
+
+  /** A stream that has had an error drops its writes, which the reports are still to get. */
+  private captureAboveFailure(stream: StreamName): Undo {
+    return this.state.patches.patch<[unknown, unknown]>(process[stream], 'write', OUTPUT, (call) => {
+      const [chunk, encoding] = call.args;
+      const result = call.run();
+      this.take(stream, dataOf({ chunk: typeof chunk === 'string' ? chunk : Buffer.from(chunk as Buffer), encoding }));
+      return result;
     });
   }
 
-  function trackGroups(method: string, step: number): Undo {
-    return patch(
-      console,
-      method,
-      (original) =>
-        function (...args) {
-          groupDepth = Math.max(0, groupDepth + step);
-          return original.apply(this, args);
-        },
-    );
+  private take(stream: StreamName, data: string | Buffer): void {
+    const { announced, editor } = this;
+    this.announced = this.readStamp?.(data, stream);
+    this.lastData = data;
+    const priority = announced ?? defaultPriority(stream);
+    const isStatement = announced !== undefined;
+    const chunk = { stream, priority, data, isStatement, decoration: this.announced !== undefined };
+    if (!editor) return this.sink.write(chunk);
+    // What a listener prints in reply is not the action's.
+    this.editing(undefined, () => {
+      const edited = editor(chunk);
+      if (edited) this.sink.write(edited);
+    });
   }
 
-  return undoAll([
-    ...captureStream('stdout'),
-    ...captureStream('stderr'),
-    ...CONSOLE_METHODS.map((entry) => captureMethod(...entry)),
-    trackGroups('group', 1),
-    trackGroups('groupCollapsed', 1),
-    trackGroups('groupEnd', -1),
-  ]);
+  private captureMethod(shortcut: ConsoleShortcut, method: string, stream: StreamName, priority: Priority): Undo {
+    const { patches, terminal } = this.state;
+    const isOpen = shortcut.testFor(method, process[stream]);
+    const log = (args: unknown[]): void => {
+      const text = args.length === 1 && typeof args[0] === 'string' ? args[0] : format(...args);
+      this.announced = undefined;
+      if (isPlainLine(text)) this.sink.writeLine(stream, priority, text);
+      else this.sink.write({ stream, priority, data: `${text}\n`, isStatement: true });
+    };
+    return patches.patch(console, method, OUTPUT, (call) => {
+      const { args } = call;
+      if (isOpen() && !this.editor && !terminal[stream].failure) return call.instead(() => log(args));
+      [this.announced, this.lastData] = [priority, undefined];
+      try {
+        return call.run();
+      } finally {
+        shortcut.wentTheLongWay(this.lastData);
+        this.announced = this.lastData = undefined;
+      }
+    });
+  }
 }

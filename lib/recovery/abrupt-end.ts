@@ -10,8 +10,9 @@ import {
   type Task,
 } from '../events/events';
 import type { Priority } from '../events/priority';
+import { now } from '../system/clock';
 
-const CAUSE = 'Its process was killed by a signal, ran out of memory or was aborted.';
+export const CAUSE = 'Its process was killed by a signal, ran out of memory or was aborted.';
 
 /** Follows the events of another process, and then ends what was running as having died. */
 export class AbruptEnd {
@@ -24,7 +25,7 @@ export class AbruptEnd {
   constructor(private readonly fire: EventHandler) {}
 
   private get time(): number {
-    return (this.diedAt ??= Date.now());
+    return (this.diedAt ??= now());
   }
 
   /** For the events that the build had. */

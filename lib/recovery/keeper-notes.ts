@@ -1,11 +1,12 @@
 // What the keeper is told beside the events. Both sides are one release, and nothing of it is stored.
+import type { Chunk } from '../events/chunk';
 import type { Priority } from '../events/priority';
 import { Properties, type Property } from '../events/properties';
 import type { Baseline } from '../loggers/summary/digest';
-import type { ProjectFacts } from '../options/project-properties';
+import { type ProjectFacts, projectProperties } from '../options/project-properties';
 import type { Settings } from '../options/settings';
 import type { LoggerSet } from '../reporting/logger-set';
-import type { LoggerEntry } from '../reporting/logger-entry';
+import { chooseAll, type Chosen } from '../reporting/chosen';
 
 /** The settings that make the same loggers again, but for the users' own. */
 export interface Plan {
@@ -33,6 +34,8 @@ export interface Note {
   readonly tick?: number;
   readonly finished?: string;
   readonly unfinished?: Unfinished;
+  /** Printed while the build file loads, and waiting for the loggers. */
+  readonly held?: Chunk & { readonly data: string };
 }
 
 type SecretNote = Required<Pick<Note, 'secret'>>;
@@ -45,21 +48,32 @@ export function secretNote(secret: string | RegExp): SecretNote {
   return { secret: typeof secret === 'string' ? secret : [secret.source, secret.flags] };
 }
 
-export function planOf({ settings, entries, context, logPath, project }: LoggerSet): Plan {
-  const nameOf = ({ chosen }: LoggerEntry): string | undefined =>
-    chosen.needs.callsForeignCode ? undefined : chosen.builtIn?.name;
-  const [first, ...rest] = entries as [LoggerEntry, ...LoggerEntry[]];
-  const logger = nameOf(first) ?? (first.isText ? 'default' : 'gulp');
-  const listeners = rest.flatMap((entry) => nameOf(entry) ?? []);
+const nameOf = ({ builtIn, needs }: Chosen): string | undefined => (needs.callsForeignCode ? undefined : builtIn?.name);
+
+function plan(settings: Settings, properties: Properties, project: ProjectFacts, printsText: boolean): Plan {
+  const [first, ...rest] = chooseAll(settings);
+  const logger = nameOf(first) ?? (printsText ? 'default' : 'gulp');
   // These two are no plain data.
   const plain = { ...settings, properties: undefined, fromFiles: undefined };
   const { name, buildFile, baseDir } = project;
   return {
-    settings: { ...plain, logger, listeners, logFile: logPath },
-    properties: [...context.properties.entries],
+    settings: { ...plain, logger, listeners: rest.flatMap((each) => nameOf(each) ?? []) },
+    properties: [...properties.entries],
     project: { name, buildFile, baseDir },
+  };
+}
+
+export function planOf({ settings, entries, context, logPath, project }: LoggerSet): Plan {
+  const printsText = entries[0]?.isText === true;
+  return {
+    ...plan({ ...settings, logFile: logPath }, context.properties, project, printsText),
     baseline: context.baseline,
   };
+}
+
+/** For a build whose loggers have not been made yet. */
+export function planFor(settings: Settings, project: ProjectFacts): Plan {
+  return plan(settings, projectProperties(settings, project, () => {}).properties, project, true);
 }
 
 export function settingsOf({ settings, properties, project }: Plan): Settings {

@@ -4,15 +4,22 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Undo } from '../process/patch';
 import { type Ends, openScratchFile } from '../system/scratch';
-import { standBy } from '../process/exit-helper';
+import { startExitHelper } from '../system/exit-helper';
 import { BatchedOutput, flushBatch } from '../events/batch';
 import { messageOf } from '../events/errors';
 import type { EventHandler } from '../events/events';
 import { OWN_CODE } from '../system/own-code';
 import type { LoggerSet } from '../reporting/logger-set';
-import type { JournalWriter } from '../reporting/environment';
+import type { JournalWriter, LoggerEnvironment } from '../reporting/environment';
+import type { Chunk } from '../events/chunk';
+import type { ProjectFacts } from '../options/project-properties';
+import type { Settings } from '../options/settings';
 import { eventRecorder } from './journal';
-import { type Note, planOf, secretNote, type Unfinished } from './keeper-notes';
+import { type Note, planFor, planOf, secretNote, type Unfinished } from './keeper-notes';
+
+const PROGRAM = JSON.stringify(join(OWN_CODE, 'recovery', 'keeper-program.js'));
+const REMOVED = 'gulp-ant-loggers: The build died, and its log could not be finished: this package had been removed.';
+const SOURCE = `require('fs').existsSync(${PROGRAM}) ? require(${PROGRAM}) : console.error(${JSON.stringify(REMOVED)})`;
 
 /** A nameless file that is emptied for each build. */
 class ScratchFile {
@@ -36,35 +43,63 @@ export class Keeper implements JournalWriter {
   private readonly journal = new ScratchFile();
   private readonly notes = new ScratchFile();
   private readonly secretNotes: Note[] = [];
-  private readonly write: EventHandler;
+  private followed?: { readonly loggers: LoggerSet; readonly write: EventHandler };
   private stop?: Undo;
   private steps = 0;
   private isBuilding = false;
 
-  /** Throws if there is no temporary folder to write in, or the process cannot be started. */
-  constructor(private readonly loggers: LoggerSet) {
-    const { context } = loggers;
-    const destination = new BatchedOutput((text) => this.attempt(() => this.journal.write(text)));
-    this.write = eventRecorder(context, destination);
+  /** Nothing, after a warning, if there is no temporary folder to write in or the process cannot be started. */
+  static start(environment: LoggerEnvironment): Keeper | undefined {
+    try {
+      return new Keeper(environment);
+    } catch (error) {
+      environment.warn(withoutKeeper(error));
+      return undefined;
+    }
+  }
+
+  private constructor(private readonly environment: LoggerEnvironment) {
     const descriptors = [this.journal, this.notes].map(({ ends }) => ends.readEnd);
-    this.stop = standBy(join(OWN_CODE, 'recovery', 'keeper-program.js'), [], descriptors);
+    this.stop = startExitHelper(SOURCE, [], descriptors);
     for (const fd of descriptors) closeSync(fd);
     if (!this.stop) throw new Error('no process could be started');
-    context.secrets.observe((secret) => {
+    environment.secrets.observe((secret) => {
       if (!this.stop) return;
       this.secretNotes.push(secretNote(secret));
       this.note(secretNote(secret));
     });
   }
 
+  /** Tells what to do if the process dies before its build has started. */
+  expectBuild(settings: Settings, project: ProjectFacts): void {
+    this.isBuilding = true;
+    try {
+      this.note({ plan: planFor(settings, project) }, ...this.secretNotes);
+    } catch {
+      // A mistake in the properties is reported when the build starts.
+    }
+  }
+
+  hold(chunk: Chunk): void {
+    const data = String(chunk.data);
+    this.environment.secrets.refresh(data);
+    this.note({ held: { ...chunk, data } });
+  }
+
+  follow(loggers: LoggerSet): this {
+    const destination = new BatchedOutput((text) => this.attempt(() => this.journal.write(text)));
+    this.followed = { loggers, write: eventRecorder(loggers.context, destination) };
+    return this;
+  }
+
   readonly record: EventHandler = (name, event) => {
-    if (!this.stop) return;
+    if (!this.stop || !this.followed) return;
     if (name === 'buildStarted') {
       [this.isBuilding, this.steps] = [true, 0];
-      this.note({ plan: planOf(this.loggers) }, ...this.secretNotes);
+      this.note({ plan: planOf(this.followed.loggers) }, ...this.secretNotes);
     }
-    this.loggers.context.secrets.refresh(event.message);
-    this.write(name, event);
+    this.environment.secrets.refresh(event.message);
+    this.followed.write(name, event);
     if (name === 'buildFinished') this.steps = -1;
     else if (event.message === undefined) this.steps++;
   };
@@ -87,7 +122,7 @@ export class Keeper implements JournalWriter {
 
   unfinished(piece: Unfinished): void {
     // A secret must reach the keeper before the text that holds it.
-    this.loggers.context.secrets.refresh(piece.text);
+    this.environment.secrets.refresh(piece.text);
     this.note({ unfinished: piece });
   }
 
@@ -108,11 +143,11 @@ export class Keeper implements JournalWriter {
       if (this.stop) action();
     } catch (error) {
       this.dismiss();
-      this.loggers.context.warn(withoutKeeper(error));
+      this.environment.warn(withoutKeeper(error));
     }
   }
 }
 
-export function withoutKeeper(error: unknown): string {
+function withoutKeeper(error: unknown): string {
   return `Cannot keep a journal in ${tmpdir()}, so the reports will be missing if the process is killed: ${messageOf(error)}`;
 }

@@ -1,3 +1,4 @@
+import { isShown } from '../events/priority';
 import type { Needs } from '../loggers/needs';
 import type { Choice, Settings } from '../options/settings';
 import { type BuiltIn, findBuiltIn, needsOf } from './built-ins';
@@ -46,4 +47,10 @@ export function isConsoleOnly(settings: Settings): boolean {
   return (
     listeners.length === 0 && !settings.logFile && (keepsHostOutput || (writes === 'text' && !sends && !holdsBack))
   );
+}
+
+/** Whether a warning looks different from information anywhere. A listener of the user's may tell them apart. */
+export function usesPriorities(settings: Settings): boolean {
+  const tellsApart = ({ builtIn, needs }: Chosen): boolean | undefined => !builtIn || needs.usesPriorities;
+  return !isShown('info', settings.level) || chooseAll(settings).some(tellsApart);
 }

@@ -50,10 +50,7 @@ export class Destinations {
   readonly mayWrite = (path: string): boolean => {
     const { parent } = this.settings;
     this.files.add(resolve(path));
-    return (
-      !parent ||
-      !(require('../sub-builds/settings') as typeof import('../sub-builds/settings')).isParents(resolve(path), parent)
-    );
+    return !parent || !(require('./shared-files') as typeof import('./shared-files')).isParents(resolve(path), parent);
   };
 
   /** A file that this build alone writes to. */
@@ -71,7 +68,7 @@ export class Destinations {
     if (!this.settings.logFile) return undefined;
     const path = this.claim(this.settings.logFile);
     const { LogFile } = require('./log-file') as typeof import('./log-file');
-    const file = new LogFile(path, isDocument || this.environment.recovery !== undefined, this.environment);
+    const file = new LogFile(path, isDocument || this.environment.recovery?.hasStarted === true, this.environment);
     if (isDocument) file.close();
     else this.logFile = file;
     return path;

@@ -19,6 +19,10 @@ export interface LoggerEnvironment {
 }
 
 export interface Recovery {
+  /** The dead process had made its loggers. */
+  readonly hasStarted: boolean;
+  /** A file that is newer is a later build's. */
+  readonly lastSignOfLife: number;
   /** The loggers that had finished, by `LoggerEntry.key`. */
   readonly finished: ReadonlySet<string>;
   /** As it was read before the build, which may have replaced its file. */

@@ -17,7 +17,8 @@ export class LogFile implements Output {
     private readonly environment: LoggerEnvironment,
   ) {
     try {
-      this.file = new LiveFile(path, { append, warn: environment.warn, fallback: environment.stdout });
+      const { warn, stdout, recovery } = environment;
+      this.file = new LiveFile(path, { append, warn, fallback: stdout, lastSignOfLife: recovery?.lastSignOfLife });
     } catch (error) {
       throw new UsageError(
         `Cannot write the log file ${path}: ${messageOf(error)}. Name a file in a folder that you can write to.`,

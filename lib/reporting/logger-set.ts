@@ -17,6 +17,9 @@ export interface LoggerSet extends Wiring {
   readonly entries: readonly LoggerEntry[];
   /** The log file that is in use, which is another than the settings name if a second build has that. */
   readonly logPath?: string;
+  /** The files that are written only when a build ends. */
+  readonly reports: readonly string[];
+  readonly runsForeignCode: boolean;
 }
 
 function userModules(): typeof import('./user-modules') {
@@ -86,13 +89,26 @@ export function createLoggerSet(settings: Settings, facts: ProjectFacts, given: 
   const { level, searchPath } = settings;
   const { console, mayWrite } = destinations;
   const context = withBaseline(
-    { ...access, ...console, mayWrite, properties, secrets, warn, level, searchPath },
+    {
+      ...access,
+      ...console,
+      mayWrite,
+      properties,
+      secrets,
+      warn,
+      level,
+      searchPath,
+      lastSignOfLife: recovery?.lastSignOfLife,
+    },
     settings,
     given,
   );
   const { writes, keepsHostOutput } = logger.needs;
   const passesOutput = !settings.logFile && (keepsHostOutput === true || (settings.silent && writes === 'text'));
   const wiring: Wiring = { settings, context, destinations, environment, passesOutput };
+
+  const reports = logPath && writes === 'document' && !logger.needs.liveFile ? [logPath] : [];
+  const noteReport = (path: string): boolean => mayWrite(path) && reports.push(path) > 0;
 
   function create({ builtIn, needs }: Chosen, isLogger: boolean): BuildLogger {
     const file = destinations.logFile && { out: destinations.logFile, err: destinations.logFile };
@@ -103,12 +119,16 @@ export function createLoggerSet(settings: Settings, facts: ProjectFacts, given: 
     const live = { later: given.later, console: isLogger && logPath ? undefined : consoleOf(settings, given) };
     // Of a failure to send, a sub-build's parent knows nothing.
     const err = needs.sends && settings.parent ? destinations.live(given.stderr) : context.err;
-    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, { ...context, ...live, err, ...extra }));
+    const report = needs.writes === 'document' && !needs.liveFile ? { mayWrite: noteReport } : {};
+    const own = { ...context, ...live, err, ...extra, ...report };
+    return given.uncaptured(() => createBuiltIn(builtIn as BuiltIn, own));
   }
   const entries = all.flatMap((chosen, index) =>
     recovery?.finished.has(keyOf(chosen, index === 0))
       ? []
       : new LoggerEntry(chosen, custom[index] || create(chosen, index === 0), index === 0, wiring),
   );
-  return { ...wiring, logger, entries, logPath, project: { ...facts, properties: access.properties.toRecord() } };
+  const runsForeignCode = all.some(({ builtIn, needs }) => !builtIn || needs.callsForeignCode);
+  const project = { ...facts, properties: access.properties.toRecord() };
+  return { ...wiring, logger, entries, logPath, reports, runsForeignCode, project };
 }

@@ -55,7 +55,8 @@ export class Logging {
   readonly fire: EventHandler = (name, given) => {
     const event = given.message !== undefined && isCiCommand(given.message) ? { ...given, isCommand: true } : given;
     if (event.isCommand) this.environment.secrets.learnFrom(event.message ?? '');
-    if (event.message === undefined) this.environment.secrets.expectNew();
+    if (name === 'buildFinished') this.environment.secrets.readEnvironment();
+    else if (event.message === undefined) this.environment.secrets.expectNew();
     if (this.standing !== 'tentative') this.waitingRoom?.release();
     this.journal?.record(name, event);
     if (name === 'buildStarted') this.announce(event);

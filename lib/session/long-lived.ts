@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import { unmocked } from '../process/mocks';
+import type { Timers } from '../system/timers';
 
 export type Watcher = EventEmitter & { closed?: boolean; options?: { persistent?: boolean; cwd?: string } };
 
@@ -22,9 +22,12 @@ export class LongLived {
   private readonly watchers = new Set<Watcher>();
   private startingWatchers = 0;
   private sightings = 0;
-  private poll?: NodeJS.Timeout;
+  private cancelPoll?: () => void;
 
-  constructor(private readonly changed: () => void) {}
+  constructor(
+    private readonly timers: Timers,
+    private readonly changed: () => void,
+  ) {}
 
   get isLongLived(): boolean {
     for (const watcher of this.watchers) if (watcher.closed) this.watchers.delete(watcher);
@@ -47,10 +50,8 @@ export class LongLived {
       this.startingWatchers--;
       this.changed();
     };
-    const startedAfter = (milliseconds: number): unknown =>
-      unmocked(() => setTimeout(() => unmocked(started), milliseconds).unref());
-    watcher.once('ready', () => startedAfter(AFTER_READY_MS));
-    startedAfter(LONGEST_START_MS);
+    watcher.once('ready', () => this.timers.later(AFTER_READY_MS, started));
+    this.timers.later(LONGEST_START_MS, started);
   }
 
   /** A server that a task has just been using may be about to close. It must be seen anew, and for a while. */
@@ -64,14 +65,16 @@ export class LongLived {
   }
 
   startLooking(): void {
-    this.poll ??= setInterval(() => {
+    this.cancelPoll ??= this.timers.later(POLL_MS, () => {
+      this.cancelPoll = undefined;
+      this.startLooking();
       this.sightings = hasServices() ? this.sightings + 1 : 0;
-      unmocked(this.changed);
-    }, POLL_MS).unref();
+      this.changed();
+    });
   }
 
   stopLooking(): void {
-    clearInterval(this.poll);
-    this.poll = undefined;
+    this.cancelPoll?.();
+    this.cancelPoll = undefined;
   }
 }

@@ -1,25 +1,25 @@
 import { flushBatch } from '../events/batch';
 import type { StreamedFile } from '../problems/streamed';
-import { later } from '../system/timers';
-import { openReaders } from '../children/readers';
-import type { Chunk } from '../process/sink';
-import { warn } from '../console/terminal';
+import type { Chunk } from '../events/chunk';
+import { nextTick, now, queueMicrotask } from '../system/clock';
 import type { Logging } from '../reporting/logging';
 import type { Options } from '../options/options';
 import { Build } from '../build/build';
 import {
   explainDetaching,
   explainEnding,
+  explainLoading,
   explainStaying,
   type ProcessEnding,
   remarkOnUnfinished,
 } from '../build/ending';
 import { SessionOutput } from '../build/output';
 import { LongLived, type Watcher } from './long-lived';
-import { followConventions } from '../build/project';
+import { lineFinder } from '../build/project';
 import type { Fault, Loss, Run, Step } from '../build/run';
 import type { Scope } from '../build/scope';
 import { type Launch, Setup } from './setup';
+import type { Shared } from './shared';
 
 // A task of the first build that outlasts a whole rebuild, and this long, is taken for a server.
 const SERVICE_AGE_MS = 10_000;
@@ -28,7 +28,7 @@ const ERROR_PATIENCE_MS = 1000;
 // A lost error may still be on its way up through other streams.
 const LOSS_PATIENCE_MS = 50;
 // Not `performance.timeOrigin`, which loads a module.
-const LAUNCH_TIME = Math.round(Date.now() - process.uptime() * 1000);
+const LAUNCH_TIME = Math.round(now() - process.uptime() * 1000);
 
 /** Why a run failed. */
 export interface RunError {
@@ -43,19 +43,28 @@ export class Session {
   readonly output: SessionOutput;
   readonly setup: Setup;
   build?: Build;
-  private readonly longLived = new LongLived(() => this.settle());
-  private readonly createdAt = Date.now();
+  private readonly longLived: LongLived;
+  private readonly createdAt = now();
   private last?: { readonly hasFailed: boolean; readonly time: number };
   /** The runs that earlier builds left running. */
   private readonly leftRunning = new Set<Run>();
   private state: 'loading' | 'running' | 'ending' | 'over';
   private isCheckDue = false;
+  private hasRunTask = false;
 
-  constructor(readonly launch: Launch) {
-    followConventions(launch.host);
-    this.setup = new Setup(launch);
+  constructor(
+    readonly launch: Launch,
+    private readonly shared: Shared,
+  ) {
     this.state = launch.commandLine ? 'loading' : 'running';
-    this.output = new SessionOutput(this, this.state === 'loading');
+    this.setup = new Setup(launch, shared);
+    this.output = new SessionOutput(this, shared.state, shared.scopes, this.state === 'loading');
+    this.longLived = new LongLived(shared.state.timers, () => this.settle());
+  }
+
+  /** The host prints as it does by itself, and nobody listens. So there is nothing to observe. */
+  get isPassive(): boolean {
+    return this.state === 'running' && this.launch.commandLine !== undefined && this.setup.isHostAlone;
   }
 
   get logging(): Logging | undefined {
@@ -69,7 +78,11 @@ export class Session {
   configure(options: Options): void {
     const postponed = this.setup.configure(options).join(', ');
     if (this.build && postponed)
-      warn(`configure() was called during a build, so ${postponed} will apply from the next.`);
+      this.shared.state.terminal.warn(
+        `configure() was called during a build, so ${postponed} will apply from the next.`,
+      );
+    if (this.state === 'loading' && !this.build) this.setup.keepWhileLoading();
+    this.shared.review();
   }
 
   /** Calls `start` once the chosen modules are loaded, which is at once unless one of them needs `import()`. */
@@ -82,13 +95,13 @@ export class Session {
     }
     if (!importing) return start();
     importing.then(
-      () => process.nextTick(start),
+      () => nextTick(start),
       (error) => this.refuse(error),
     );
   }
 
   /** The build that is open, or a new one. */
-  begin(startTime = this.state === 'loading' ? this.createdAt : Date.now()): Build | undefined {
+  begin(startTime = this.state === 'loading' ? this.createdAt : now()): Build | undefined {
     if (this.build || this.state === 'over') return this.build;
     let logging: Logging;
     try {
@@ -99,7 +112,9 @@ export class Session {
       logging = this.setup.openDefault();
     }
     const launchTime = this.awaitsExit ? Math.min(LAUNCH_TIME, startTime) : undefined;
-    this.build = new Build(logging.project, logging.fire, startTime, launchTime, this.setup.sender);
+    const findLine = lineFinder(logging.project.buildFile, this.launch.host);
+    if (!this.last) this.setup.removeStaleReports();
+    this.build = new Build(logging.project, logging.fire, findLine, startTime, launchTime, this.setup.sender);
     this.output.release();
     this.longLived.startLooking();
     return this.build;
@@ -109,6 +124,10 @@ export class Session {
   loaded(): void {
     this.begin();
     if (this.state === 'loading') this.state = 'running';
+    // A task may remove the package that makes pseudo-terminals.
+    const { state, children } = this.shared;
+    if (state.terminal.stdout.isTerminal && this.capturesChildren && this.output.isHeard) children.loadCapture();
+    this.shared.review();
   }
 
   fail(fault: (build: Build) => Fault): void {
@@ -117,6 +136,7 @@ export class Session {
   }
 
   runStarted(step: Step, caller: Scope): Run | undefined {
+    this.hasRunTask = true;
     if (caller === 'watcher' && this.build && !this.isCheckDue) this.settle(true);
     return this.begin()?.start(step, typeof caller === 'object' ? caller : undefined, caller === 'watcher');
   }
@@ -126,11 +146,11 @@ export class Session {
     const { build } = this;
     if (run && run.build === build && !run.isClosed) {
       this.output.flush(run);
-      const fault = error && build.faultOf(error.thrown, run, error.streamed);
+      const fault = error && build.faultOf(error.thrown, run, { streamed: error.streamed });
       // Under another identity, an error that has been told as a warning is not told again.
       build.end(run, { fault: fault && error.isExcused ? { ...fault, thrown: {} } : fault });
     } else if (error && !build?.hasSeen(error.thrown)) {
-      this.fail((each) => each.faultOf(error.thrown, run, error.streamed));
+      this.fail((each) => each.faultOf(error.thrown, run, { streamed: error.streamed }));
     }
     if (error) this.tellErrorsAfter(ERROR_PATIENCE_MS);
     if (run) this.leftRunning.delete(run);
@@ -150,7 +170,7 @@ export class Session {
       return this.tellErrorsAfter(this.longLived.isLongLived ? LOSS_PATIENCE_MS : ERROR_PATIENCE_MS);
     }
     // The stream has outlived its build.
-    later(LOSS_PATIENCE_MS, () => {
+    this.shared.state.timers.later(LOSS_PATIENCE_MS, () => {
       if (loss.isFound() || this.state !== 'running') return;
       this.begin()?.lose(run, loss);
       this.mayBeIdle();
@@ -187,14 +207,14 @@ export class Session {
   mayBeIdle(afterRebuild = false): void {
     if (this.isCheckDue || (this.awaitsExit && !this.longLived.isLongLived)) return;
     this.isCheckDue = true;
-    const check = (): void => {
+    const check = this.shared.state.patches.guard('the end of a build', () => {
       if (!this.isCheckDue) return;
       this.isCheckDue = false;
       this.settle(false, afterRebuild);
       if (this.longLived.isLongLived) this.build?.errors.tellFailures();
-    };
+    });
     // Whichever comes first: either may run the code that expects the reports.
-    process.nextTick(check);
+    nextTick(check);
     queueMicrotask(check);
   }
 
@@ -218,6 +238,7 @@ export class Session {
       const isForgiven = this.launch.commandLine !== undefined && status === 0;
       if (isForgiven) remarkOnUnfinished(build, this.launch.host);
       const leftRunning = [...this.leftRunning].map(({ name }) => name);
+      if (isLoading && !this.hasRunTask) explainLoading(build, ending);
       explainEnding(build, ending, leftRunning, this.launch.host);
       this.finish(build, isForgiven);
     }
@@ -248,8 +269,7 @@ export class Session {
     const { build, longLived } = this;
     if (!build || this.state !== 'running' || (longLived.isStarting && !isUrgent)) return;
     if ((this.awaitsExit || !build.isEmpty) && !longLived.isLongLived) return;
-    const isService = (run: Run): boolean =>
-      afterRebuild && !run.isTriggered && Date.now() - run.startTime > SERVICE_AGE_MS;
+    const isService = (run: Run): boolean => afterRebuild && !run.isTriggered && now() - run.startTime > SERVICE_AGE_MS;
     const { working } = build;
     const isStopped = (run: Run): boolean => build.errors.hasStopped(run);
     if (!working.every((run) => run.hasStartedWatcher || run.cannotComplete || isService(run) || isStopped(run)))
@@ -264,7 +284,7 @@ export class Session {
 
   private tellErrorsAfter(milliseconds: number): void {
     const { build } = this;
-    later(milliseconds, () => {
+    this.shared.state.timers.later(milliseconds, () => {
       if (!build || build !== this.build) return;
       this.settle();
       if (build === this.build) build.errors.tellAll();
@@ -273,14 +293,14 @@ export class Session {
 
   private collectOutput(): void {
     flushBatch();
-    for (const reader of openReaders()) reader.drain();
+    for (const reader of this.shared.children.capture?.readers.all ?? []) reader.drain();
     this.output.flushAll();
   }
 
   private finish(build: Build, isForgiven = false): void {
     this.longLived.stopLooking();
     this.build = undefined;
-    this.last = { hasFailed: build.hasFailed, time: Date.now() };
+    this.last = { hasFailed: build.hasFailed, time: now() };
     build.finish(isForgiven, this.state === 'running' && this.launch.commandLine !== undefined);
     flushBatch();
   }

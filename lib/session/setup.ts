@@ -1,10 +1,9 @@
-import { unwatchEnvironment, watchedEnvironment } from '../process/environment';
-import { reviewSignals } from '../process/signals';
-import { PARENT_VARIABLE } from '../process/sink';
-import { terminal, warn } from '../console/terminal';
-import { later } from '../system/timers';
+import type { Host } from '../build/host';
+import type { Chunk } from '../events/chunk';
 import { messageOf, UsageError } from '../events/errors';
+import { pastMockFs } from '../system/mock-fs';
 import { Secrets } from '../secrets/secrets';
+import type { ProjectFacts } from '../options/project-properties';
 import { mergeOptions, type Options } from '../options/options';
 import {
   type CommandLine,
@@ -14,17 +13,18 @@ import {
   resolveSettings,
   type Settings,
 } from '../options/settings';
-import { isConsoleOnly } from '../reporting/chosen';
+import { chooseAll, type Chosen, isConsoleOnly, usesPriorities } from '../reporting/chosen';
 import { importChosen, type LoggerSet } from '../reporting/logger-set';
 import { Logging } from '../reporting/logging';
 import type { LoggerEnvironment } from '../reporting/environment';
 import type { Keeper } from '../recovery/keeper';
 import { projectDirOf, projectNameOf } from '../build/project';
-import { scope } from '../build/scope';
+import type { Shared } from './shared';
 import type { SubBuildSender } from '../sub-builds/sender';
 
 /** How a session was started. */
 export interface Launch {
+  readonly host: Host;
   buildFile: string;
   readonly launchDir: string;
   readonly baseDir: string;
@@ -32,12 +32,9 @@ export interface Launch {
   readonly commandLine?: (readsFlags: boolean) => CommandLine;
 }
 
-// Taken away, so that the tasks see the environment that they would have had.
-const handshake = process.env[PARENT_VARIABLE];
-delete process.env[PARENT_VARIABLE];
-
-const within = (): typeof import('../sub-builds/settings') =>
-  require('../sub-builds/settings') as typeof import('../sub-builds/settings');
+export const subBuilds = (): typeof import('../sub-builds') =>
+  require('../sub-builds') as typeof import('../sub-builds');
+const recovery = (): typeof import('../recovery') => require('../recovery') as typeof import('../recovery');
 
 /** A session's options, and the loggers that are made from them as late as possible. */
 export class Setup {
@@ -48,20 +45,31 @@ export class Setup {
   private options: Options = {};
   private resolved?: Settings;
   private isOutdated = false;
-  private offer?: { readonly loggers: LoggerSet; readonly fileCount: number; readonly terms?: ParentSettings };
-  private readonly host: LoggerEnvironment = {
-    ...terminal,
-    warn,
-    secrets: new Secrets(watchedEnvironment()),
-    later,
-    openFooter: () => (require('../children/footer') as typeof import('../children/footer')).openFooter(),
-    uncaptured: (action) => scope.run('listener', action),
-  };
+  private offer?: { readonly loggers: LoggerSet; readonly fileCount: number; readonly settings?: ParentSettings };
+  private readonly environment: LoggerEnvironment;
+  private hasTriedKeeper = false;
 
-  constructor(readonly launch: Launch) {}
+  constructor(
+    readonly launch: Launch,
+    private readonly shared: Shared,
+  ) {
+    const { state, scopes, children } = shared;
+    const { stdout, stderr, warn } = state.terminal;
+    const hasChildren = (): boolean => children.capture?.readers.hasRunningChildren === true;
+    this.environment = {
+      stdout,
+      stderr,
+      warn,
+      secrets: new Secrets(() => process.env),
+      later: state.timers.later,
+      openFooter: () =>
+        (require('../children/footer') as typeof import('../children/footer')).openFooter(state, hasChildren),
+      uncaptured: (action) => scopes.run('listener', () => pastMockFs(action)),
+    };
+  }
 
   get secrets(): Secrets {
-    return this.host.secrets;
+    return this.environment.secrets;
   }
 
   get readsFlags(): boolean {
@@ -77,20 +85,42 @@ export class Setup {
     return this.tentative?.captureChildren === true;
   }
 
+  get usesPriorities(): boolean {
+    const { tentative } = this;
+    // A parent that does not use them gives both streams one channel, and so does not mind.
+    return this.sender
+      ? !this.shared.children.capture?.channels.areStreamsOne
+      : !tentative || usesPriorities(tentative);
+  }
+
+  /** Also a child that keeps the real streams must hold neither a signal up nor the footer on the screen. */
+  get needsSpawnHook(): boolean {
+    const { tentative } = this;
+    if (!tentative || tentative.captureChildren !== false || !this.isConsoleOnly) return true;
+    return chooseAll(tentative)[0].needs.hearsAtOnce === true;
+  }
+
+  /** The host prints for itself, and no logger of ours has anything to do. */
+  get isHostAlone(): boolean {
+    const { tentative, logging } = this;
+    if (!tentative || !logging?.keepsHostOutput || !logging.isConsoleOnly) return false;
+    return !this.isOutdated || (isConsoleOnly(tentative) && chooseAll(tentative)[0].needs.keepsHostOutput === true);
+  }
+
   /** What the sub-builds have to know; nothing if there are to be none. */
-  get terms(): ParentSettings | undefined {
+  get parentSettings(): ParentSettings | undefined {
     const loggers = this.logging?.loggers;
     if (!loggers) return undefined;
     const { settings, entries, destinations } = loggers;
     // Files are only ever added.
     if (this.offer?.loggers !== loggers || this.offer.fileCount !== destinations.files.size) {
       const chosen = entries.map((entry) => entry.chosen);
-      const terms = within().allowsSubBuilds(settings)
-        ? within().parentSettingsOf(settings, chosen, destinations.files, this.masks)
+      const forChildren = subBuilds().allowsSubBuilds(settings)
+        ? subBuilds().parentSettingsOf(settings, chosen, destinations.files, this.masks)
         : undefined;
-      this.offer = { loggers, fileCount: destinations.files.size, terms };
+      this.offer = { loggers, fileCount: destinations.files.size, settings: forChildren };
     }
-    return this.offer.terms;
+    return this.offer.settings;
   }
 
   get isConsoleOnly(): boolean {
@@ -102,17 +132,29 @@ export class Setup {
   /** Returns the names of the options that need new loggers, and so cannot apply to a build that has started. */
   configure(options: Options): string[] {
     this.options = mergeOptions(this.options, options);
-    for (const secret of options.secrets ?? []) if (secret !== undefined) this.host.secrets.add(secret);
+    for (const secret of options.secrets ?? []) if (secret !== undefined) this.environment.secrets.add(secret);
     this.resolved = undefined;
     const deferred = Object.keys(options).filter((name) => name !== 'secrets' && name !== 'captureChildren');
     this.isOutdated ||= deferred.length > 0;
-    reviewSignals();
     return deferred;
+  }
+
+  /** Has a keeper stand by before the first task, if reports are chosen or `held` output has to wait. */
+  keepWhileLoading(held?: Chunk): void {
+    const { tentative } = this;
+    const isNeeded = held || this.keeper || (tentative && chooseAll(tentative).some(isFinishedAtEnd));
+    if (!tentative || !isNeeded) return;
+    if (!held || !this.keeper) this.startKeeper()?.expectBuild(this.withinParent(tentative), this.facts);
+    if (held) this.keeper?.hold(held);
+  }
+
+  removeStaleReports(): void {
+    for (const path of this.logging?.loggers.reports ?? []) recovery().removeStaleReport(path);
   }
 
   /** Loads the chosen modules. Returns a promise only if one of them needs `import()`. */
   importModules(): Promise<unknown> | undefined {
-    return this.host.uncaptured(() => importChosen(this.settings));
+    return this.environment.uncaptured(() => importChosen(this.settings));
   }
 
   /** The loggers for the next build. Throws a UsageError if the settings are wrong. */
@@ -135,18 +177,17 @@ export class Setup {
   /** The process is ending in good order. */
   leave(): void {
     this.logging?.loggers.destinations.logFile?.buildFinished();
-    this.keeper?.dismiss();
-    this.keeper = undefined;
+    this.dismissKeeper();
   }
 
   report(error: unknown): void {
     const text = error instanceof UsageError ? error.message : ((error as Error).stack ?? messageOf(error));
-    warn(this.host.secrets.mask(text));
+    this.environment.warn(this.environment.secrets.mask(text));
   }
 
   private get masks(): boolean {
     const { logging, sender } = this;
-    return !logging?.isConsoleOnly || logging.loggers.logger.needs.masks !== undefined || sender?.terms.masks === true;
+    return !logging?.isConsoleOnly || logging.loggers.logger.needs.masks !== undefined || sender?.parent.masks === true;
   }
 
   private get settings(): Settings {
@@ -163,43 +204,51 @@ export class Setup {
   }
 
   private get place(): Place {
-    return { ...this.launch, projectDir: projectDirOf(this.launch.buildFile) };
+    return { ...this.launch, projectDir: projectDirOf(this.launch.buildFile, this.launch.host) };
+  }
+
+  private get facts(): ProjectFacts {
+    const { buildFile, baseDir, host } = this.launch;
+    return { name: projectNameOf(buildFile, host), buildFile, baseDir };
+  }
+
+  /** Finds out whether this is a sub-build, and gives the settings that then apply. */
+  private withinParent(given: Settings): Settings {
+    const { parentVariable, state } = this.shared;
+    const mayBeOne = parentVariable !== undefined && subBuilds().allowsSubBuilds(given);
+    const sender = mayBeOne
+      ? (this.sender ?? subBuilds().SubBuildSender.to(parentVariable, state.terminal.stdout))
+      : undefined;
+    this.sender = sender?.hasParent ? sender : undefined;
+    return this.sender ? subBuilds().subBuildSettings(given, this.sender.parent) : given;
   }
 
   private create(given: Settings): Logging {
-    this.close();
+    if (this.logging) this.close();
     this.isOutdated = false;
-    this.sender = handshake && within().allowsSubBuilds(given) ? findParent(handshake, this.sender) : undefined;
-    const settings = this.sender ? within().subBuildSettings(given, this.sender.terms) : given;
-    const { buildFile, baseDir } = this.launch;
-    const logging = new Logging(settings, { name: projectNameOf(buildFile), buildFile, baseDir }, this.host);
-    this.logging = logging;
-    this.sender?.connect(logging.loggers.context);
-    // Watching is a change to `process.env`, however slight, and only masking needs it.
-    if (!this.masks) unwatchEnvironment();
-    logging.journal = this.keeper = startKeeper(logging.loggers);
-    reviewSignals();
+    const logging = (this.logging = new Logging(this.withinParent(given), this.facts, this.environment));
+    const { loggers } = logging;
+    this.sender?.connect(loggers.context);
+    if (loggers.entries.some(({ chosen, grouper, isText }) => isFinishedAtEnd(chosen) || (grouper && isText)))
+      logging.journal = this.startKeeper()?.follow(loggers);
+    else this.dismissKeeper();
+    this.shared.review();
     return logging;
   }
-}
 
-function findParent(variable: string, known: SubBuildSender | undefined): SubBuildSender | undefined {
-  const sender =
-    known ?? (require('../sub-builds/sender') as typeof import('../sub-builds/sender')).SubBuildSender.to(variable);
-  return sender?.hasParent ? sender : undefined;
+  private startKeeper(): Keeper | undefined {
+    if (!this.hasTriedKeeper) this.keeper = recovery().Keeper.start(this.environment);
+    this.hasTriedKeeper = true;
+    return this.keeper;
+  }
+
+  private dismissKeeper(): void {
+    this.keeper?.dismiss();
+    [this.keeper, this.hasTriedKeeper] = [undefined, false];
+  }
 }
 
 /** A keeper is for what exists only once the build has ended: reports, mail, and output that is held back. */
-function startKeeper(loggers: LoggerSet): Keeper | undefined {
-  const isNeeded = loggers.entries.some(
-    ({ chosen: { needs }, grouper, isText }) => needs.writes === 'document' || needs.sends || (grouper && isText),
-  );
-  if (!isNeeded) return undefined;
-  const { Keeper, withoutKeeper } = require('../recovery/keeper') as typeof import('../recovery/keeper');
-  try {
-    return new Keeper(loggers);
-  } catch (error) {
-    loggers.context.warn(withoutKeeper(error));
-    return undefined;
-  }
+function isFinishedAtEnd({ needs }: Chosen): boolean {
+  return needs.writes === 'document' || needs.sends === true;
 }

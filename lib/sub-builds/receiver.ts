@@ -1,16 +1,26 @@
 import { plainOutputOf } from '../children/frames';
-import { isAlive } from '../children/parent-handshake';
-import { obeySignals } from '../process/signals';
-import { defaultPriority, type Printable } from '../process/sink';
-import { later } from '../system/timers';
+import type { Build } from '../build/build';
+import type { Printable } from '../children/sink';
+import { defaultPriority } from '../events/chunk';
+import type { ProcessState } from '../process/process-state';
+import type { Secrets } from '../secrets/secrets';
+import { isAlive } from './parent-handshake';
 import { secretOf } from '../recovery/keeper-notes';
-import type { ChildSource } from '../build/output';
+import type { ChildSource, SessionOutput } from '../build/output';
 import type { ChildProcessNote } from '../build/run';
-import type { Session } from '../session/session';
 import type { SubBuildRecord } from './records';
 import { SubBuild } from './sub-build';
 
 const LIFE_CHECK_MS = 1000;
+
+/** The session that takes the sub-builds in. */
+export interface ParentSession {
+  readonly build?: Build;
+  readonly output: SessionOutput;
+  readonly setup: { readonly secrets: Secrets };
+  begin(startTime: number): Build | undefined;
+  subBuildEnded(): void;
+}
 
 /** The parent's side of the sub-builds of one child process. Behind a shell or npm, those may be several at once. */
 export class SubBuildReceiver {
@@ -19,7 +29,8 @@ export class SubBuildReceiver {
   private isCheckDue = false;
 
   constructor(
-    private readonly session: Session,
+    private readonly session: ParentSession,
+    private readonly state: ProcessState,
     private readonly source: ChildSource,
     private readonly process: ChildProcessNote | undefined,
   ) {}
@@ -41,7 +52,7 @@ export class SubBuildReceiver {
     for (const [sender, subBuild] of this.subBuilds) {
       if (!subBuild.isOpen || (!areChannelsClosed && isAlive(parseInt(sender)))) continue;
       // What Ctrl-C has killed was cut short, with this build.
-      obeySignals();
+      this.state.signals.obey();
       this.source.child.catchUp();
       this.subBuilds.get(sender)?.died();
     }
@@ -66,7 +77,7 @@ export class SubBuildReceiver {
   private checkLater(): void {
     if (this.isCheckDue || ![...this.subBuilds.values()].some(({ isOpen }) => isOpen)) return;
     this.isCheckDue = true;
-    later(LIFE_CHECK_MS, () => {
+    this.state.timers.later(LIFE_CHECK_MS, () => {
       this.isCheckDue = false;
       this.lookForDeaths();
       this.checkLater();

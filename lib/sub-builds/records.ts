@@ -1,5 +1,5 @@
 // What a sub-build sends beside the records of an event log. Both sides are one release, and nothing of it is stored.
-import type { Printable } from '../process/sink';
+import type { Printable } from '../children/sink';
 import type { WriterOptions } from '../lines/writer';
 import type { EventRecord } from '../loggers/json/format';
 import type { Note } from '../recovery/keeper-notes';

@@ -1,8 +1,8 @@
 import { framesOf } from '../children/frames';
-import { type Handshake, isAlive, readHandshake } from '../children/parent-handshake';
-import type { Chunk } from '../process/sink';
-import { terminal } from '../console/terminal';
-import type { WriterOptions } from '../lines/writer';
+import { type Handshake, isAlive, readHandshake } from './parent-handshake';
+import type { RealStream } from '../console/terminal';
+import type { Chunk } from '../events/chunk';
+import type { ParentLink, RemoteWriter } from '../build/parent-link';
 import { BatchedOutput } from '../events/batch';
 import { type BuildListener, type EventHandler, notify } from '../events/events';
 import { unmaskedLogger } from '../loggers/json/json-logger';
@@ -12,32 +12,28 @@ import { secretNote } from '../recovery/keeper-notes';
 import type { Fault, Run } from '../build/run';
 import type { SubBuildRecord } from './records';
 
-/** A writer, as another process knows it. */
-export interface RemoteWriter {
-  readonly id: number;
-  readonly kind: WriterOptions['kind'];
-  owner(): Run | undefined;
-}
-
 const idOf = (run: Run | undefined): number | undefined => (run?.task ?? run?.target)?.id;
 
 /** The child's side of a sub-build: sends one session's events, output and secrets to the parent. */
-export class SubBuildSender {
-  readonly terms: ParentSettings;
+export class SubBuildSender implements ParentLink {
+  readonly parent: ParentSettings;
   private readonly output: BatchedOutput;
   private connection?: { readonly context: LoggerContext; readonly logger: BuildListener };
 
   /** Nothing if the variable is not meant for this process. */
-  static to(variable: string): SubBuildSender | undefined {
+  static to(variable: string, stdout: RealStream): SubBuildSender | undefined {
     const handshake = readHandshake(variable);
-    return handshake && new SubBuildSender(handshake);
+    return handshake && new SubBuildSender(handshake, stdout);
   }
 
-  private constructor(private readonly handshake: Handshake) {
-    this.terms = handshake.terms as ParentSettings;
+  private constructor(
+    private readonly handshake: Handshake,
+    stdout: RealStream,
+  ) {
+    this.parent = handshake.settings;
     const sender = `${process.pid}.${Math.random().toString(36).slice(2, 6)}`;
     this.output = new BatchedOutput((lines) => {
-      for (const frame of framesOf(handshake.token, sender, lines)) terminal.stdout.writeRaw(frame);
+      for (const frame of framesOf(handshake.token, sender, lines)) stdout.writeRaw(frame);
     });
   }
 
@@ -46,19 +42,20 @@ export class SubBuildSender {
   }
 
   connect(context: LoggerContext): void {
-    if (!this.connection && this.terms.masks) context.secrets.observe((secret) => this.send(secretNote(secret)));
+    if (!this.connection && this.parent.masks) context.secrets.observe((secret) => this.send(secretNote(secret)));
     this.connection = { context, logger: unmaskedLogger(context, this.output) };
   }
 
   readonly record: EventHandler = (name, event) => {
     if (!this.connection) return;
-    if (event.message === undefined) this.connection.context.secrets.expectNew();
+    if (name === 'buildFinished') this.connection.context.secrets.readEnvironment();
+    else if (event.message === undefined) this.connection.context.secrets.expectNew();
     this.lookForSecrets(event.message ?? event.failures?.map(({ trace }) => trace).join('\n'));
     notify(this.connection.logger, name, event);
   };
 
   write({ id, kind, owner }: RemoteWriter, { stream, priority, data, isStatement }: Chunk, time: number): void {
-    if (this.terms.masks) this.lookForSecrets(String(data));
+    if (this.parent.masks) this.lookForSecrets(String(data));
     const content = typeof data === 'string' ? { text: data } : { bytes: data.toString('base64') };
     this.send({ writer: id, kind, owner: idOf(owner()), time, stream, priority, isStatement, ...content });
   }
@@ -82,7 +79,7 @@ export class SubBuildSender {
 
   /** A secret must reach the parent before the text that holds it. */
   private lookForSecrets(text: string | undefined): void {
-    if (this.terms.masks) this.connection?.context.secrets.refresh(text);
+    if (this.parent.masks) this.connection?.context.secrets.refresh(text);
   }
 
   private send(record: SubBuildRecord): void {

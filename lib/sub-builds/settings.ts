@@ -1,19 +1,7 @@
 // How the loggers of a build and those of its sub-builds share the console, the files and the mail.
-import { canonical } from '../loggers/files/claim';
 import type { ParentSettings, Settings } from '../options/settings';
 import { chooseAll, type Chosen } from '../reporting/chosen';
-
-function spellings(path: string): string[] {
-  try {
-    return [path, canonical(path)];
-  } catch {
-    return [path];
-  }
-}
-
-export function isParents(path: string, { files }: ParentSettings): boolean {
-  return spellings(path).some((each) => files.includes(each));
-}
+import { isParents, spellings } from '../reporting/shared-files';
 
 /** With `--silent` or the host's own output, what a process prints stays as it is, and may be data. */
 export function allowsSubBuilds(settings: Settings): boolean {

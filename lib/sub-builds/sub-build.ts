@@ -1,8 +1,9 @@
 import { dataOf } from '../children/frames';
-import type { Child } from '../process/sink';
+import type { Child } from '../children/sink';
 import type { BuildEvent, EventHandler, Project } from '../events/events';
 import type { EventRecord } from '../loggers/json/format';
 import { StoredBuild } from '../loggers/json/stored-build';
+import { now } from '../system/clock';
 import type { Build } from '../build/build';
 import { AbruptEnd } from '../recovery/abrupt-end';
 import { ChildSource, type SessionOutput } from '../build/output';
@@ -71,7 +72,7 @@ export class SubBuild implements SubBuildHandle {
     if (!this.isOpen) return;
     for (const id of this.writers.keys()) this.endWriter(id);
     this.fate = fate;
-    this.stored.interrupt(Date.now());
+    this.stored.interrupt(now());
   }
 
   private read(record: EventRecord): void {

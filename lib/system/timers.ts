@@ -1,28 +1,28 @@
-import { unmocked } from '../process/mocks';
+import { clearTimeout, now, setTimeout } from './clock';
 
-const pending = new Map<() => void, number>();
+/** Timers that keep no process alive, and also fire while we wait for a synchronous child. */
+export class Timers {
+  private readonly pending = new Map<() => void, number>();
 
-/** A timer that keeps no process alive, and also fires while we wait for a synchronous child. Returns what cancels it. */
-export function later(milliseconds: number, action: () => void): () => void {
-  const fire = (): void => {
-    cancel();
-    unmocked(action);
+  /** `run` keeps an action's fault from becoming an uncaught exception. */
+  constructor(private readonly run: (action: () => void) => void) {}
+
+  /** Returns what cancels the timer. */
+  readonly later = (milliseconds: number, action: () => void): (() => void) => {
+    const fire = (): void => {
+      cancel();
+      this.run(action);
+    };
+    const timer = setTimeout(fire, milliseconds).unref();
+    const cancel = (): void => {
+      if (this.pending.delete(fire)) clearTimeout(timer);
+    };
+    this.pending.set(fire, now() + milliseconds);
+    return cancel;
   };
-  const timer = unmocked(() => setTimeout(fire, milliseconds).unref());
-  const cancel = (): void => {
-    if (pending.delete(fire)) unmocked(() => clearTimeout(timer));
-  };
-  pending.set(fire, unmocked(() => Date.now()) + milliseconds);
-  return cancel;
-}
 
-export function fireDueTimers(): void {
-  const now = Date.now();
-  for (const [fire, due] of [...pending]) if (due <= now && pending.has(fire)) fire();
-}
-
-const sleeper = new Int32Array(new SharedArrayBuffer(4));
-
-export function sleep(milliseconds: number): void {
-  Atomics.wait(sleeper, 0, 0, milliseconds);
+  fireDue(): void {
+    const time = now();
+    for (const [fire, due] of [...this.pending]) if (due <= time && this.pending.has(fire)) fire();
+  }
 }

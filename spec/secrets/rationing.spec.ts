@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sleep } from '../../lib/system/timers';
+import { sleep } from '../../lib/system/clock';
 import { batch } from '../../lib/events/batch';
 import { Secrets } from '../../lib/secrets/secrets';
 

@@ -1,10 +1,8 @@
 // Joins the Grunt that is loading a Gruntfile to a session, for as long as the process lives.
 import { resolve } from 'node:path';
-import { followChildren } from '../../children/spawn-hook';
 import { outlastMuting } from './muting';
 import type { Host } from '../../build/host';
-import { currentRun, findOwnersWith, scope } from '../../build/scope';
-import { openSession } from '../../session/observer';
+import type { Observer } from '../../session/observer';
 import { hideFramesIn } from '../../problems/stack';
 import { commandLineOf } from './arguments';
 import { followFailures } from './failures';
@@ -33,7 +31,7 @@ function gruntfileOf(grunt: Grunt): string {
   return resolve(found ?? 'Gruntfile.js');
 }
 
-export function attachGrunt(grunt: unknown): void {
+export function attachGrunt(observer: Observer, grunt: unknown): void {
   if (!isGrunt(grunt))
     throw new TypeError(
       "gulp-ant-loggers/grunt needs the Gruntfile's argument. Write require('gulp-ant-loggers/grunt')(grunt).",
@@ -45,15 +43,18 @@ export function attachGrunt(grunt: unknown): void {
   // Grunt has left the folder in which the command was typed, and keeps no note of it.
   const baseDir = process.cwd();
   const commandLine = commandLineOf(grunt, process.argv.slice(2));
-  const session = openSession({ host: GRUNT, buildFile: gruntfileOf(grunt), baseDir, launchDir: baseDir, commandLine });
+  const session = observer.openSession({
+    host: GRUNT,
+    buildFile: gruntfileOf(grunt),
+    baseDir,
+    launchDir: baseDir,
+    commandLine,
+  });
   const runs = new Runs(session);
-  const current = followQueue(grunt, session, runs);
-  followFailures(grunt, runs, new Printing(grunt, session), current);
+  const current = followQueue(grunt, session, runs, observer);
+  followFailures(grunt, observer.state.patches, runs, new Printing(grunt, session, observer), current);
   // Grunt runs one task at a time.
-  findOwnersWith(() => current()?.task);
-  followChildren((command, folder) =>
-    scope.getStore() === 'listener' ? undefined : currentRun()?.childStarted(command, folder),
-  );
+  observer.scopes.findOwnersWith(() => current()?.task);
   hideFramesIn(GRUNT_PACKAGES);
-  outlastMuting();
+  observer.whileObserving(() => outlastMuting(observer));
 }

@@ -1,23 +1,31 @@
 // Every error of Grunt's passes `warn` or `fatal`. What it means shows only in what these then do: exit, drop the queue
 // as they do under a watcher, or return as they do under --force.
-import { type AnyFunction, patch } from '../../process/patch';
+import type { AnyFunction, Call, Patches } from '../../process/patch';
 import type { Grunt } from './grunt';
 import type { Printing } from './log';
 import type { Frame, Runs } from './runs';
 
+const PART = "Grunt's errors";
+
 /** Wraps a method, and whatever is put in its place later: grunt-contrib-watch replaces these, and calls no original. */
-function keepWrapped(object: object, key: string, around: (call: () => unknown, args: unknown[]) => unknown): void {
+function keepWrapped(patches: Patches, object: object, key: string, around: (call: Call) => unknown): void {
   const wrap = (method: unknown): unknown =>
     typeof method === 'function'
       ? new Proxy(method as AnyFunction, {
-          apply: (target, self, args) => around(() => target.apply(self, args), args),
+          apply: (target, self, args) => Reflect.apply(patches.wrap(target, PART, around), self, args),
         })
       : method;
   let wrapped = wrap(Reflect.get(object, key));
   Object.defineProperty(object, key, { get: () => wrapped, set: (method) => (wrapped = wrap(method)) });
 }
 
-export function followFailures(grunt: Grunt, runs: Runs, printing: Printing, current: () => Frame | undefined): void {
+export function followFailures(
+  grunt: Grunt,
+  patches: Patches,
+  runs: Runs,
+  printing: Printing,
+  current: () => Frame | undefined,
+): void {
   let raised: { readonly error: unknown; hasStopped: boolean } | undefined;
 
   function stop(): void {
@@ -26,12 +34,13 @@ export function followFailures(grunt: Grunt, runs: Runs, printing: Printing, cur
     runs.fail(current(), raised.error);
   }
 
-  function raise(call: () => unknown, [error]: unknown[]): unknown {
-    if (raised) return call();
+  function raise(call: Call): unknown {
+    if (raised) return call.run();
+    const [error] = call.args;
     const own = (raised = { error, hasStopped: false as boolean });
     let result: unknown;
     try {
-      result = printing.verdict(call);
+      result = printing.verdict(() => call.run());
     } finally {
       raised = undefined;
     }
@@ -41,33 +50,19 @@ export function followFailures(grunt: Grunt, runs: Runs, printing: Printing, cur
     return result;
   }
 
-  for (const holder of [grunt, grunt.fail]) for (const key of ['warn', 'fatal']) keepWrapped(holder, key, raise);
-  patch(
-    grunt.task,
-    'clearQueue',
-    (clearQueue) =>
-      function (...args) {
-        stop();
-        return clearQueue.apply(this, args);
-      },
-  );
-  patch(
-    grunt.util,
-    'exit',
-    (exit) =>
-      function (...args) {
-        stop();
-        if (raised) runs.endAll();
-        return exit.apply(this, args);
-      },
-  );
-  patch(
-    grunt.fail,
-    'report',
-    (report) =>
-      function (...args) {
-        runs.endAll();
-        return printing.verdict(() => report.apply(this, args));
-      },
-  );
+  for (const holder of [grunt, grunt.fail])
+    for (const key of ['warn', 'fatal']) keepWrapped(patches, holder, key, raise);
+  patches.patch(grunt.task, 'clearQueue', PART, (call) => {
+    stop();
+    return call.run();
+  });
+  patches.patch(grunt.util, 'exit', PART, (call) => {
+    stop();
+    if (raised) runs.endAll();
+    return call.run();
+  });
+  patches.patch(grunt.fail, 'report', PART, (call) => {
+    runs.endAll();
+    return printing.verdict(() => call.run());
+  });
 }

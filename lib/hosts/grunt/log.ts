@@ -1,17 +1,15 @@
 // `grunt.log` prints everything to stdout. It still does, for the plugins that listen there, and we add the priority.
 import { format } from 'node:util';
 import { LineSplitter } from '../../lines/splitter';
-import { unmocked } from '../../process/mocks';
-import { patch } from '../../process/patch';
-import type { Chunk } from '../../process/sink';
-import { editingWrites } from '../../process/streams';
+import type { Chunk } from '../../events/chunk';
 import type { Session } from '../../session/session';
-import { logText } from '../../session/observer';
+import type { Observer } from '../../session/observer';
 import { isShown, type Priority } from '../../events/priority';
 import { stripEscapes } from '../../events/text';
 import type { Grunt, Log } from './grunt';
 
 const PRIORITIES: Record<string, Priority> = { error: 'error', fail: 'error', warn: 'warn', debug: 'debug' };
+const PART = "the priorities of Grunt's lines";
 const HEADER = /^Running ".*[")] task$/s;
 const VERDICT = /^(?:Warning: |Fatal error: |(?:Aborted due to warnings\.|Done\.|Done, but with warnings\.|)\n$)/;
 
@@ -20,13 +18,14 @@ export class Printing {
   /** The outermost of Grunt's methods that is printing. They call each other. */
   private method?: { readonly priority?: Priority; readonly isHeader: boolean };
   private isVerdict = false;
-  private readonly unprinted = new LineSplitter((line, priority) => logText(priority, line, () => {}));
+  private readonly unprinted = new LineSplitter((line, priority) => this.observer.logText(priority, line, () => {}));
   /** The options as the command line gave them. Lines that a task has turned on since must not fall below our level. */
   private readonly asked: Partial<Record<Priority, unknown>>;
 
   constructor(
     private readonly grunt: Grunt,
     private readonly session: Session,
+    private readonly observer: Observer,
   ) {
     const { log } = grunt;
     this.asked = { verbose: grunt.option('verbose'), debug: grunt.option('debug') };
@@ -46,25 +45,28 @@ export class Printing {
   }
 
   private follow(log: Log, usual: Priority): void {
+    const { state, streams } = this.observer;
     for (const name of [...Object.keys(PRIORITIES), 'header']) {
-      patch(log, name, (original) => (...args: unknown[]) => {
+      state.patches.patch(log, name, PART, (call) => {
+        const { args } = call;
         const outer = this.method;
         this.method ??= { priority: PRIORITIES[name], isHeader: name === 'header' && HEADER.test(String(args[0])) };
         try {
           if (name === 'debug' && this.wantsUnprinted('debug', log))
             this.unprinted.write(`[D] ${format(...args)}\n`, 'debug');
-          return original.apply(log, args);
+          return call.run();
         } finally {
           this.method = outer;
         }
       });
     }
-    patch(log, '_write', (write) => (text?: string) => {
+    state.patches.patch<[string?]>(log, '_write', PART, (call) => {
+      const [text] = call.args;
       if (usual === 'verbose' && !this.method?.isHeader && this.wantsUnprinted(usual, log))
         this.unprinted.write(text ?? '', usual);
-      return editingWrites(
+      return streams.editing(
         (chunk) => this.edit(chunk, usual),
-        () => write.call(log, text),
+        () => call.run(),
       );
     });
   }
@@ -72,7 +74,7 @@ export class Printing {
   private edit(chunk: Chunk, usual: Priority): Chunk | undefined {
     this.unprinted.flush();
     if (this.method?.isHeader || (this.isVerdict && VERDICT.test(stripEscapes(String(chunk.data)))))
-      return void unmocked(() => this.session.chatter(chunk));
+      return void this.session.chatter(chunk);
     const priority = this.method?.priority ?? usual;
     return { ...chunk, priority: priority in this.asked && !this.asked[priority] ? 'info' : priority };
   }

@@ -1,35 +1,37 @@
-import { type AnyFunction, patch } from '../../process/patch';
-import { obeySignals, unlessSignalled, whileBlocked } from '../../process/signals';
+import type { AnyFunction, Patches } from '../../process/patch';
 import type { Step } from '../../build/run';
-import { scope } from '../../build/scope';
+import type { Shared } from '../../session/shared';
 import type { Session } from '../../session/session';
 import type { Call, Definition, Grunt } from './grunt';
 import type { Frame, Runs } from './runs';
 import { hideOwnFilesFrom, isWatchTask } from './watch';
 
+const PART = 'its targets and tasks';
+
 /**
  * `grunt.task.isTaskAlias` is false for every task, since Grunt wraps the function that has the mark. So the mark is read
  * at registration. For an alias from before that, Grunt's default description is all there is.
  */
-function followAliases({ task }: Grunt): (definition: Definition) => boolean {
+function followAliases({ task }: Grunt, patches: Patches): (definition: Definition) => boolean {
   const aliases = new WeakSet<object>(Object.values(task._tasks).filter(({ info }) => /^Alias for "/.test(info ?? '')));
-  patch(
-    Object.getPrototypeOf(task) as object,
-    'registerTask',
-    (register) =>
-      function (name: string, ...rest: unknown[]) {
-        const result: unknown = register.call(this, name, ...rest);
-        const definition = task._tasks[name];
-        if (definition?.fn.alias) aliases.add(definition);
-        return result;
-      },
-  );
+  patches.patch<[string]>(Object.getPrototypeOf(task) as object, 'registerTask', PART, (call) => {
+    const result = call.run();
+    const definition = task._tasks[call.args[0]];
+    if (definition?.fn.alias) aliases.add(definition);
+    return result;
+  });
   return (definition) => aliases.has(definition);
 }
 
 /** Tells the runs of each task that Grunt takes from its queue. Returns what gives the one that is at work. */
-export function followQueue(grunt: Grunt, session: Session, runs: Runs): () => Frame | undefined {
-  const isAliasTask = followAliases(grunt);
+export function followQueue(
+  grunt: Grunt,
+  session: Session,
+  runs: Runs,
+  { state, scopes }: Shared,
+): () => Frame | undefined {
+  const { patches, signals } = state;
+  const isAliasTask = followAliases(grunt, patches);
   /** Who queued a task, by its `args`. One that nobody queued was asked for. */
   const callers = new WeakMap<object, Frame>();
   let current: Frame | undefined;
@@ -51,61 +53,47 @@ export function followQueue(grunt: Grunt, session: Session, runs: Runs): () => F
     const isWatch = isWatchTask(definition);
     // The watch task ends to let a rebuild run in this process, and queues itself behind that.
     const isResumed = isWatch && isWatching;
-    obeySignals();
+    signals.obey();
     if (isResumed) runs.rest();
-    else if (isWatch) hideOwnFilesFrom(definition);
+    else if (isWatch) hideOwnFilesFrom(patches, definition);
     isWatching ||= isWatch;
     const frame = isResumed ? undefined : runs.start(describe(call, definition), callers.get(call.args));
     current = frame;
 
-    function work(this: unknown): unknown {
-      const result: unknown = whileBlocked(() => scope.run(frame?.task ?? frame?.outer, () => fn.call(this)));
+    const work = patches.wrap(fn, PART, (body) => {
+      const result = signals.whileBlocked(() => scopes.run(frame?.task ?? frame?.outer, () => body.run()));
       if (isWatch) {
         current = undefined;
         runs.rest();
       }
       return result;
-    }
-
-    function next(...results: unknown[]): void {
-      scope.run(undefined, () => {
-        obeySignals();
-        if (frame) runs.complete(frame, results[0]);
+    });
+    const next = patches.wrap(done, PART, (end) =>
+      scopes.run(undefined, () => {
+        signals.obey();
+        if (frame) runs.complete(frame, end.args[0]);
         if (current === frame) current = undefined;
-        unlessSignalled(() => done(...results));
-      });
-    }
+        signals.unlessSignalled(() => end.run());
+      }),
+    );
     return [work, next];
   }
 
-  patch(
-    grunt.task,
-    '_push',
-    (push) =>
-      function (queued: Call[] | object) {
-        if (current && Array.isArray(queued)) for (const { args } of queued as Call[]) callers.set(args, current);
-        return push.call(this, queued);
-      },
-  );
-  patch(
-    grunt.task,
-    'runTaskFn',
-    (runTaskFn) =>
-      function (call: Call & { name: string }, fn: AnyFunction, done: AnyFunction, ...rest: unknown[]) {
-        return runTaskFn.call(this, call, ...run(call, fn, done), ...rest);
-      },
-  );
-  const undoStart = patch(
-    grunt.task,
-    'start',
-    (start) =>
-      function (...args) {
-        undoStart();
-        session.whenReady(() => {
-          session.loaded();
-          start.apply(this, args);
-        });
-      },
-  );
+  patches.patch(grunt.task, '_push', PART, (push) => {
+    const [queued] = push.args;
+    if (current && Array.isArray(queued)) for (const { args } of queued as Call[]) if (args) callers.set(args, current);
+    return push.run();
+  });
+  patches.patch<[Call & { name: string }, AnyFunction, AnyFunction]>(grunt.task, 'runTaskFn', PART, (runTask) => {
+    const [call, fn, done, ...rest] = runTask.args;
+    return runTask.run([call, ...run(call, fn, done), ...rest]);
+  });
+  const undoStart = patches.patch(grunt.task, 'start', 'the start of the build', (start) => {
+    undoStart();
+    session.whenReady(() => {
+      patches.guard('the start of the build', () => session.loaded())();
+      start.run();
+    });
+  });
   return () => current;
 }

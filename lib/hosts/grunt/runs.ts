@@ -1,4 +1,3 @@
-import { unmocked } from '../../process/mocks';
 import type { Run, Step } from '../../build/run';
 import type { Session } from '../../session/session';
 
@@ -23,19 +22,17 @@ export class Runs {
   /** Starts a task. Whatever did not lead to it is over by then. */
   start(step: Step, caller: Frame | undefined): Frame | undefined {
     this.endBelow(caller);
-    return unmocked(() => {
-      const outer = this.session.runStarted({ ...step, isComposite: true }, this.open.at(-1)?.outer);
-      if (!outer) return undefined;
-      const task = step.isComposite ? undefined : this.session.runStarted({ ...step, isRegistered: false }, outer);
-      this.open.push({ outer, task });
-      return this.open.at(-1);
-    });
+    const outer = this.session.runStarted({ ...step, isComposite: true }, this.open.at(-1)?.outer);
+    if (!outer) return undefined;
+    const task = step.isComposite ? undefined : this.session.runStarted({ ...step, isRegistered: false }, outer);
+    this.open.push({ outer, task });
+    return this.open.at(-1);
   }
 
   /** The task's own work is done. An error that comes only here is one that Grunt has gone past. */
   complete({ task }: Frame, error: unknown): void {
     if (!task || task.result) return;
-    unmocked(() => this.session.runEnded(task, error ? { thrown: causeOf(error, task), isExcused: true } : undefined));
+    this.session.runEnded(task, error ? { thrown: causeOf(error, task), isExcused: true } : undefined);
   }
 
   /** An error has stopped the build. */
@@ -43,19 +40,17 @@ export class Runs {
     const failure = { thrown: causeOf(error, frame?.task) };
     const isFirst = frame !== undefined && this.open.includes(frame) && !frame.failure;
     for (const each of this.open) each.failure ??= failure;
-    unmocked(() => this.session.runEnded(isFirst ? (frame.task ?? frame.outer) : undefined, failure));
+    this.session.runEnded(isFirst ? (frame.task ?? frame.outer) : undefined, failure);
   }
 
   /** Grunt goes on after an error. */
   excuse(frame: Frame | undefined, error: unknown, label: string, explanation: string): void {
-    unmocked(() => {
-      const own = frame && this.open.includes(frame) ? (frame.task ?? frame.outer) : undefined;
-      const run = own ?? this.session.runStarted(NAMELESS, undefined);
-      if (!run) return;
-      const thrown = causeOf(error, run);
-      this.session.errorExcused(run, { thrown, label, explanation, isFound: () => false, isFinal: () => false });
-      if (!own) this.session.runEnded(run, undefined);
-    });
+    const own = frame && this.open.includes(frame) ? (frame.task ?? frame.outer) : undefined;
+    const run = own ?? this.session.runStarted(NAMELESS, undefined);
+    if (!run) return;
+    const thrown = causeOf(error, run);
+    this.session.errorExcused(run, { thrown, label, explanation, isFound: () => false, isFinal: () => false });
+    if (!own) this.session.runEnded(run, undefined);
   }
 
   endAll(): void {
@@ -66,12 +61,12 @@ export class Runs {
   rest(): void {
     for (const frame of this.open) this.complete(frame, undefined);
     this.endAll();
-    unmocked(() => this.session.rest());
+    this.session.rest();
   }
 
   private endBelow(kept: Frame | undefined): void {
     for (const { outer, failure } of this.open.splice(kept ? this.open.indexOf(kept) + 1 : 0).reverse()) {
-      if (!outer.result) unmocked(() => this.session.runEnded(outer, failure));
+      if (!outer.result) this.session.runEnded(outer, failure);
     }
   }
 }

@@ -1,7 +1,7 @@
 // grunt-contrib-watch, whose task never completes and runs a build for each change.
 import { realpathSync } from '../../system/fs';
 import { createRequire } from 'node:module';
-import { patch } from '../../process/patch';
+import type { Patches } from '../../process/patch';
 import { isOwnFile } from '../../loggers/files/own-files';
 import type { Definition } from './grunt';
 
@@ -13,7 +13,7 @@ export function isWatchTask({ meta }: Definition): boolean {
 }
 
 /** A report that triggered a rebuild would be written again by that, for ever. */
-export function hideOwnFilesFrom({ meta }: Definition): void {
+export function hideOwnFilesFrom(patches: Patches, { meta }: Definition): void {
   let Gaze: { prototype: object };
   try {
     ({ Gaze } = createRequire(realpathSync(meta?.filepath ?? ''))('gaze') as { Gaze: typeof Gaze });
@@ -21,14 +21,8 @@ export function hideOwnFilesFrom({ meta }: Definition): void {
     // A fork may watch with something else.
     return;
   }
-  patch(
-    Gaze.prototype,
-    'emit',
-    (emit) =>
-      function (...event: unknown[]) {
-        const [kind, path] = event;
-        const isOurs = CHANGES.includes(kind as string) && typeof path === 'string' && isOwnFile(path);
-        return isOurs ? this : emit.apply(this, event);
-      },
-  );
+  patches.patch(Gaze.prototype, 'emit', 'the builds that a watcher starts', (call) => {
+    const [kind, path] = call.args;
+    return CHANGES.includes(kind as string) && typeof path === 'string' && isOwnFile(path) ? call.self : call.run();
+  });
 }

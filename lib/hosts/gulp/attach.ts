@@ -1,13 +1,10 @@
-// Joins an Undertaker, and the libraries that gulp brings, to a session.
-import { followChildren } from '../../children/spawn-hook';
-import { type Undo, undoAll } from '../../process/patch';
-import { recogniseStamps } from '../../process/streams';
+// Joins Undertakers, and the libraries that gulp brings, to sessions.
 import type { Host } from '../../build/host';
-import { currentRun, scope } from '../../build/scope';
-import type { Session } from '../../session/session';
-import { closeSession, logText, openSession, sessionOf } from '../../session/observer';
-import type { Launch } from '../../session/setup';
 import { hideFramesIn } from '../../problems/stack';
+import { type Undo, undoAll } from '../../process/patch';
+import type { Observer } from '../../session/observer';
+import type { Session } from '../../session/session';
+import type { Launch } from '../../session/setup';
 import { keepScopeInGlob } from './glob-scope';
 import { captureGulplog, type GulplogMessage, readFancyLogStamp } from './gulplog';
 import { followStreamErrors } from './pipes/stream-errors';
@@ -38,59 +35,66 @@ const GULP: Host = {
 const GULP_PACKAGES =
   /node_modules[\\/](?:gulp\d?|gulp-cli|undertaker|bach|now-and-later|async-done|async-settle|glob-watcher|glob-stream|vinyl-fs|to-through|lead)[\\/]/;
 
-const attachments = new Map<Undertaker, Attachment>();
-let command: Command | undefined;
-let undoGulplog: Undo | undefined;
-let undoLibraries: Undo | undefined;
+export class GulpHost {
+  private readonly attachments = new Map<Undertaker, Attachment>();
+  private command?: Command;
+  private undoGulplog?: Undo;
+  private undoLibraries?: Undo;
 
-function receive(message: GulplogMessage): void {
-  const isGulpsOwn = message.text === undefined;
-  // Where only a second Undertaker is logged, nothing of ours stands in for gulp's own lines.
-  if (isGulpsOwn && !command) scope.run('listener', message.print);
-  else if (!isGulpsOwn || !command?.intercept(message)) logText(message.priority, message.text, message.print);
-}
+  constructor(readonly observer: Observer) {}
 
-function listenToGulplog(): void {
-  undoGulplog ??= captureGulplog(receive, () => command?.folder);
-}
+  setCommand(command: Command): void {
+    this.command = command;
+    this.listenToGulplog();
+  }
 
-export function setCommand(given: Command): void {
-  command = given;
-  listenToGulplog();
-}
+  /** Starts logging an Undertaker, unless it is logged already. */
+  attach(undertaker: Undertaker, launch: Omit<Launch, 'host'>): Attachment {
+    const { attachments, observer } = this;
+    const known = attachments.get(undertaker);
+    if (known) return known;
+    hideFramesIn(GULP_PACKAGES);
+    const session = observer.openSession({ ...launch, host: GULP });
+    const stopObserving = observer.whileObserving(() => observe(undertaker, session, observer));
+    this.undoLibraries ??= this.followLibraries();
+    this.listenToGulplog();
 
-/** Starts logging an Undertaker, unless it is logged already. */
-export function attachTo(undertaker: Undertaker, launch: Omit<Launch, 'host'>): Attachment {
-  const known = attachments.get(undertaker);
-  if (known) return known;
-  hideFramesIn(GULP_PACKAGES);
-  const session = openSession({ ...launch, host: GULP });
-  const stopObserving = observe(undertaker, session);
-  undoLibraries ??= undoAll([
-    recogniseStamps(readFancyLogStamp),
-    keepScopeInGlob(),
-    followChildren((command, folder) =>
-      scope.getStore() === 'listener' ? undefined : currentRun()?.childStarted(command, folder),
-    ),
-    followStreamErrors((run, loss) => sessionOf(run)?.errorLost(run, loss)),
-    followWatchers((watcher) => sessionOf(currentRun())?.watcherStarted(watcher, currentRun())),
-  ]);
-  listenToGulplog();
-
-  const attachment: Attachment = {
-    session,
-    detach() {
+    const detach = (): void => {
       if (attachments.get(undertaker) !== attachment) return;
       attachments.delete(undertaker);
       stopObserving();
-      // Some of these lie on top of the session's patches.
-      if (attachments.size === 0) undoLibraries?.();
-      closeSession(session);
+      observer.closeSession(session);
       if (attachments.size > 0) return;
-      undoGulplog?.();
-      undoLibraries = undoGulplog = command = undefined;
-    },
-  };
-  attachments.set(undertaker, attachment);
-  return attachment;
+      this.undoLibraries?.();
+      this.undoGulplog?.();
+      this.undoLibraries = this.undoGulplog = this.command = undefined;
+    };
+    const attachment = { session, detach };
+    attachments.set(undertaker, attachment);
+    return attachment;
+  }
+
+  private followLibraries(): Undo {
+    const { observer } = this;
+    observer.streams.readStamp = readFancyLogStamp;
+    return undoAll([
+      observer.whileObserving(() => undoAll([keepScopeInGlob(observer), followStreamErrors(observer)])),
+      // Even where nothing is observed, since a task may choose loggers for the rebuilds.
+      followWatchers(observer),
+    ]);
+  }
+
+  private listenToGulplog(): void {
+    const receive = (message: GulplogMessage): void => this.receive(message);
+    this.undoGulplog ??= captureGulplog(this.observer.state.patches, receive, () => this.command?.folder);
+  }
+
+  private receive(message: GulplogMessage): void {
+    const { command, observer } = this;
+    const isGulpsOwn = message.text === undefined;
+    // Where only a second Undertaker is logged, nothing of ours stands in for gulp's own lines.
+    if (isGulpsOwn && !command) observer.scopes.run('listener', message.print);
+    else if (!isGulpsOwn || !command?.intercept(message))
+      observer.logText(message.priority, message.text, message.print);
+  }
 }

@@ -1,22 +1,22 @@
 // One run of gulp-cli, from the loading of the gulpfile to the start of the tasks.
 import { homedir } from 'node:os';
 import { callers } from '../../process/callers';
-import { type AnyFunction, patch, type Undo, undoAll } from '../../process/patch';
-import { warn } from '../../console/terminal';
+import { type AnyFunction, type Call, type Undo, undoAll } from '../../process/patch';
 import type { CommandLine } from '../../options/settings';
 import { listsTasks, readCommandLine, swallowedTasks } from './arguments';
 import { faultFrom } from '../../build/ending';
 import type { GulplogMessage } from './gulplog';
-import { logText } from '../../session/observer';
-import { attachTo, type Command } from './attach';
+import type { Command, GulpHost } from './attach';
 import { projectNameOf } from '../../build/project';
 import type { Session } from '../../session/session';
+import type { Launch } from '../../session/setup';
+import { setImmediate } from '../../system/clock';
 import { sharedFlags } from './shared-flags';
 import type { Undertaker } from './undertaker';
 import { verbosityOf } from './verbosity';
 
 /** Ant's words for a target that is not there, with gulp's suggestions. */
-function describeMissing(error: unknown, buildFile: string): string | undefined {
+function describeMissing(error: unknown, { buildFile, host }: Launch): string | undefined {
   const [, name, similar] =
     /^Task never defined: (.*?)(?: - did you mean\? (.*))?$/s.exec((error as Error).message) ?? [];
   if (name === undefined) return undefined;
@@ -26,7 +26,7 @@ function describeMissing(error: unknown, buildFile: string): string | undefined 
         .map((each) => `"${each}"`)
         .join(' or ')}?`
     : '';
-  return `Target "${name}" does not exist in the project "${projectNameOf(buildFile)}". ${cure}`;
+  return `Target "${name}" does not exist in the project "${projectNameOf(buildFile, host)}". ${cure}`;
 }
 
 export class GulpCommand implements Command {
@@ -35,6 +35,7 @@ export class GulpCommand implements Command {
 
   /** `antWords` are the arguments of `gulp-ant`, where that is the command. */
   constructor(
+    readonly host: GulpHost,
     readonly folder: string,
     private readonly antWords?: readonly string[],
   ) {}
@@ -49,16 +50,16 @@ export class GulpCommand implements Command {
   connect(gulp: Undertaker, buildFile: string): void {
     const [words, dialect] = this.antWords ? [this.antWords, 'ant' as const] : [this.words, 'gulp' as const];
     const launchDir = process.env.INIT_CWD ?? process.cwd();
-    const disowns = sharedFlags(launchDir, warn);
+    const disowns = sharedFlags(launchDir, this.host.observer.state.terminal.warn);
     const { isSilent, level } = verbosityOf(this.folder);
     const commandLine = (readsFlags: boolean): CommandLine => {
       const { flags, hostLevel = level } = readCommandLine(words, dialect, readsFlags, disowns);
       return { flags, hostLevel, isHostSilent: isSilent };
     };
     const launch = { buildFile, commandLine, baseDir: process.cwd(), launchDir };
-    const { session } = attachTo(gulp, launch);
+    const { session } = this.host.attach(gulp, launch);
     this.connection = { gulp, session, stopWatchingLoad: this.watchLoad(session) };
-    for (const { priority, print } of this.early.splice(0)) logText(priority, undefined, print);
+    for (const { priority, print } of this.early.splice(0)) this.host.observer.logText(priority, undefined, print);
   }
 
   intercept(message: GulplogMessage): boolean {
@@ -79,39 +80,44 @@ export class GulpCommand implements Command {
 
   /** gulp-cli prints the error of a gulpfile that does not load, and exits. */
   private watchLoad(session: Session): Undo {
-    return patch(console, 'error', (original) => (...args: unknown[]) => {
+    const { observer } = this.host;
+    return observer.state.patches.patch(console, 'error', "the gulpfile's error", (call) => {
       const file = callers()[0]?.file ?? '';
-      if (!file.startsWith(this.folder) || !file.includes('versioned', this.folder.length)) return original(...args);
-      session.fail((build) => build.faultOf(args[0]));
-      logText('error', undefined, () => original(...args));
+      if (!file.startsWith(this.folder) || !file.includes('versioned', this.folder.length)) return call.run();
+      session.fail((build) => build.faultOf(call.args[0]));
+      return observer.logText('error', undefined, () => call.run());
     });
   }
 
   /** gulp-cli's next act is `gulp.parallel(names)(callback)`, or the same with `series`. */
   private takeOverStart(gulp: Undertaker, session: Session): void {
-    const replace = (compose: AnyFunction) => (names: string[]) => {
+    const { patches } = this.host.observer.state;
+    const part = 'the start of the build';
+    const compose = (call: Call<[string[]]>): AnyFunction => {
       undo();
-      let start: AnyFunction;
+      const names = this.tasksToRun(session) ?? call.args[0];
       try {
-        start = compose(this.tasksToRun(session) ?? names) as AnyFunction;
+        return patches.wrap<[AnyFunction]>(call.run([names]), part, startWhenReady);
       } catch (error) {
-        const missing = describeMissing(error, session.launch.buildFile);
+        const missing = describeMissing(error, session.launch);
         // A mistake in our flags can look like a missing task, and is the better thing to report.
         session.loaded();
         session.fail((build) => (missing === undefined ? build.faultOf(error) : faultFrom(missing)));
         throw error;
       }
-      return (done: AnyFunction) =>
-        session.whenReady(() => {
-          session.loaded();
-          start((...results: unknown[]) => {
-            done(...results);
-            // A signal that arrived while tasks blocked the event loop is seen only if the loop turns once more, in full.
-            setImmediate(() => setImmediate(() => {}));
-          });
-        });
     };
-    const undo = undoAll([patch(gulp, 'series', replace), patch(gulp, 'parallel', replace)]);
+    function startWhenReady(start: Call<[AnyFunction]>): void {
+      const done = (...results: unknown[]): void => {
+        start.args[0](...results);
+        // A signal that arrived while tasks blocked the event loop is seen only if the loop turns once more, in full.
+        setImmediate(() => setImmediate(() => {}));
+      };
+      session.whenReady(() => {
+        patches.guard(part, () => session.loaded())();
+        start.run([done]);
+      });
+    }
+    const undo = undoAll(['series', 'parallel'].map((method) => patches.patch(gulp, method, part, compose)));
   }
 
   private tasksToRun(session: Session): string[] | undefined {

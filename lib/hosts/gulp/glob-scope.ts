@@ -1,27 +1,22 @@
-import { patch, type Undo, undoAll } from '../../process/patch';
-import { scope } from '../../build/scope';
+import { type AnyFunction, type Undo, undoAll } from '../../process/patch';
+import type { Shared } from '../../session/shared';
 import { loadedModules } from './loaded-modules';
 
+const PART = 'the task to which some lines belong';
+
 /** gulp 4's glob shares one directory read among all who ask, and would answer them all in the first one's scope. */
-export function keepScopeInGlob(): Undo {
+export function keepScopeInGlob({ state: { patches }, scopes }: Shared): Undo {
   const prototypes = loadedModules(/[\\/]glob[\\/]glob\.js$/).flatMap(
     ({ exports }) => (exports as { Glob?: { prototype: object } }).Glob?.prototype ?? [],
   );
-  return undoAll(
-    prototypes.flatMap((prototype) =>
-      ['_readdir', '_readdirInGlobStar', '_stat']
-        .filter((method) => method in prototype)
-        .map((method) =>
-          patch(
-            prototype,
-            method,
-            (original) =>
-              function (...args: unknown[]) {
-                const [store, callback] = [scope.getStore(), args.pop() as (...results: unknown[]) => unknown];
-                return original.call(this, ...args, (...results: unknown[]) => scope.run(store, callback, ...results));
-              },
-          ),
-        ),
-    ),
-  );
+  const keepScope = (prototype: object, method: string): Undo =>
+    patches.patch(prototype, method, PART, (call) => {
+      const scope = scopes.current;
+      const callback = patches.wrap(call.args.at(-1) as AnyFunction, PART, (answer) =>
+        scopes.run(scope, () => answer.run()),
+      );
+      return call.run([...call.args.slice(0, -1), callback]);
+    });
+  const methods = ['_readdir', '_readdirInGlobStar', '_stat'];
+  return undoAll(prototypes.flatMap((prototype) => methods.map((method) => keepScope(prototype, method))));
 }

@@ -3,8 +3,8 @@ import { format } from 'node:util';
 import type { Priority } from '../../events/priority';
 import { stripEscapes } from '../../events/text';
 import { callers } from '../../process/callers';
-import { type AnyFunction, patch, type Undo, undoAll } from '../../process/patch';
-import { defaultPriority, type StreamName } from '../../process/sink';
+import { type AnyFunction, type Call, type Patches, type Undo, undoAll } from '../../process/patch';
+import { defaultPriority, type StreamName } from '../../events/chunk';
 
 export interface GulplogMessage {
   readonly priority: Priority;
@@ -53,36 +53,42 @@ function read(args: unknown[], cliFolder: string | undefined): Pick<GulplogMessa
 }
 
 /** Takes gulplog's messages away from gulp-cli's printers, and hands each to `receive` once. */
-export function captureGulplog(receive: (message: GulplogMessage) => void, cliFolder: () => string | undefined): Undo {
+export function captureGulplog(
+  patches: Patches,
+  receive: (message: GulplogMessage) => void,
+  cliFolder: () => string | undefined,
+): Undo {
   // gulplog 2 repeats what gulplog 1 emits, so one message can pass through both emitters.
   let printers: (() => void)[] | undefined;
 
-  return undoAll(
-    STORES.map((key) =>
-      patch(
-        emitterIn(key),
-        'emit',
-        (original) =>
-          function (this: EventEmitter, level: string, ...args: unknown[]) {
-            if (!LEVELS.includes(level) && !(level === 'deprecated' && printers))
-              return original.call(this, level, ...args);
-            const outer = printers;
-            const found = (printers ??= []);
-            try {
-              for (const listener of this.rawListeners(level) as AnyFunction[]) {
-                if (isPrinter(listener)) found.push(() => listener.apply(this, args));
-                else listener.apply(this, args);
-              }
-            } finally {
-              printers = outer;
-            }
-            const print = (): void => found.forEach((each) => each());
-            if (!outer) receive({ priority: level as Priority, ...read(args, cliFolder()), print });
-            return true;
-          },
-      ),
-    ),
-  );
+  function emit(call: Call<[string, ...unknown[]], EventEmitter>): unknown {
+    const [level, ...args] = call.args;
+    if (!LEVELS.includes(level) && !(level === 'deprecated' && printers)) return call.run();
+    const outer = printers;
+    const told = outer ? undefined : read(args, cliFolder());
+    const found = (printers ??= []);
+    call.instead(() => {
+      try {
+        for (const listener of call.self.rawListeners(level) as AnyFunction[]) {
+          if (isPrinter(listener)) found.push(() => listener.apply(call.self, args));
+          else listener.apply(call.self, args);
+        }
+        return true;
+      } finally {
+        printers = outer;
+      }
+    });
+    const print = (): void => found.splice(0).forEach((each) => each());
+    try {
+      if (told) receive({ priority: level as Priority, ...told, print });
+    } catch (error) {
+      print();
+      throw error;
+    }
+    return true;
+  }
+
+  return undoAll(STORES.map((key) => patches.patch(emitterIn(key), 'emit', "gulplog's messages", emit)));
 }
 
 const STAMP = /^\[(?:\x1b\[[\d;]*m)*\d\d:\d\d:\d\d(?:\x1b\[[\d;]*m)*\] $/;

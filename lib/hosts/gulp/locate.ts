@@ -1,15 +1,16 @@
 // Finds the gulp that is running, whichever way this package was loaded.
 import { existsSync, readdirSync, realpathSync } from '../../system/fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { patch } from '../../process/patch';
 import { UsageError } from '../../events/errors';
 import { type Options, refuse } from '../../options/options';
 import { gulpfileIn } from './arguments';
 import { GulpCommand } from './command';
-import { attachTo, setCommand } from './attach';
+import type { GulpHost } from './attach';
 import { loadedModules } from './loaded-modules';
 import type { Launch } from '../../session/setup';
 import { isUndertaker, type Undertaker } from './undertaker';
+
+export { GulpHost } from './attach';
 
 // gulp-cli has one such module for each major version of gulp. It loads the project's gulp, and then the gulpfile.
 const RUNNER = /[\\/]lib[\\/]versioned[\\/]\^[45]\.0\.0[\\/]index\.js$/;
@@ -29,25 +30,23 @@ function guessGulpfile(runner: NodeJS.Module): string {
   return resolve(readdirSync('.').find((name) => /^gulpfile\./i.test(name)) ?? 'gulpfile.js');
 }
 
+type Chosen = { readonly modulePath?: string; readonly configPath?: string } | undefined;
+
 /** For a gulp-cli that has not chosen its gulp yet: attaches when it has, just before the gulpfile loads. */
 export function awaitGulpCli(command: GulpCommand, started?: () => void): void {
-  if (command.runsTasks) setCommand(command);
+  if (command.runsTasks) command.host.setCommand(command);
   for (const range of ['^4.0.0', '^5.0.0']) {
     const path = join(command.folder, 'lib', 'versioned', range, 'index.js');
     if (!existsSync(path)) continue;
     require(path);
-    patch(
-      require.cache[path] as object,
-      'exports',
-      (run) =>
-        (...args: { modulePath?: string; configPath?: string }[]) => {
-          // gulp-cli 2 and 3 pass this in different places.
-          const { modulePath = '', configPath = '' } = args.find((each) => each?.modulePath && each.configPath) ?? {};
-          started?.();
-          if (command.runsTasks) command.connect(require(modulePath), configPath);
-          return run(...args);
-        },
-    );
+    const { patches } = command.host.observer.state;
+    patches.patch<Chosen[]>(require.cache[path] as object, 'exports', 'everything', (run) => {
+      // gulp-cli 2 and 3 pass this in different places.
+      const { modulePath = '', configPath = '' } = run.args.find((each) => each?.modulePath && each.configPath) ?? {};
+      started?.();
+      if (command.runsTasks) command.connect(require(modulePath), configPath);
+      return run.run();
+    });
   }
 }
 
@@ -57,7 +56,7 @@ function launchFromCode(): Omit<Launch, 'host'> {
   return { buildFile: process.argv[1] ?? join(baseDir, '[eval]'), baseDir, launchDir: baseDir };
 }
 
-function attachToScriptsGulp(): void {
+function attachToScriptsGulp(host: GulpHost): void {
   const launch = launchFromCode();
   let path: string;
   try {
@@ -66,23 +65,23 @@ function attachToScriptsGulp(): void {
     // A project with a bare Undertaker calls attach() itself.
     return;
   }
-  attachTo(require(path), launch);
+  host.attach(require(path), launch);
 }
 
 /** gulp-cli and the gulp that it has chosen, once it is loading the gulpfile. */
-function findRunning(): { runner: NodeJS.Module; gulp: Undertaker; command: GulpCommand } | undefined {
+function findRunning(host: GulpHost): { runner: NodeJS.Module; gulp: Undertaker; command: GulpCommand } | undefined {
   for (const runner of loadedModules(RUNNER)) {
     const gulp = runner.children.map(({ exports }) => exports as unknown).find(isUndertaker);
-    if (gulp) return { runner, gulp, command: new GulpCommand(runner.filename.replace(RUNNER, sep)) };
+    if (gulp) return { runner, gulp, command: new GulpCommand(host, runner.filename.replace(RUNNER, sep)) };
   }
   return undefined;
 }
 
-export function attachToRunningGulp(): void {
-  const running = findRunning();
+export function attachToRunningGulp(host: GulpHost): void {
+  const running = findRunning(host);
   if (running) {
     if (!running.command.runsTasks) return;
-    setCommand(running.command);
+    host.setCommand(running.command);
     return running.command.connect(running.gulp, guessGulpfile(running.runner));
   }
   // A gulpfile that is also its own worker script has no build there.
@@ -90,18 +89,18 @@ export function attachToRunningGulp(): void {
   // With gulp's --preload, gulp-cli has loaded but not its runner. With Node's --require, nothing has.
   const printer = loadedModules(PRINTER)[0]?.filename;
   const script = process.argv[1] && existsSync(process.argv[1]) ? realpathSync(process.argv[1]) : '';
-  if (printer) awaitGulpCli(new GulpCommand(printer.replace(PRINTER, sep)));
-  else if (/[\\/]bin[\\/]gulp\.js$/.test(script)) awaitGulpCli(new GulpCommand(gulpCliFolderOf(script)));
-  else attachToScriptsGulp();
+  if (printer) awaitGulpCli(new GulpCommand(host, printer.replace(PRINTER, sep)));
+  else if (/[\\/]bin[\\/]gulp\.js$/.test(script)) awaitGulpCli(new GulpCommand(host, gulpCliFolderOf(script)));
+  else attachToScriptsGulp(host);
 }
 
-export function attachFromCode(undertaker: unknown, options: Options, start: () => void): () => void {
+export function attachFromCode(host: GulpHost, undertaker: unknown, options: Options, start: () => void): () => void {
   if (!isUndertaker(undertaker)) refuse('attach() needs gulp, or an instance of Undertaker, as its first argument.');
-  const running = findRunning();
+  const running = findRunning(host);
   if (running?.command.runsTasks === false) return () => {};
   // In a gulpfile, attach(gulp) is the one line by another name.
   if (running?.gulp === undertaker) start();
-  const { session, detach } = attachTo(undertaker, launchFromCode());
+  const { session, detach } = host.attach(undertaker, launchFromCode());
   try {
     session.configure(options);
     if (!session.launch.commandLine && !session.build) session.setup.open();

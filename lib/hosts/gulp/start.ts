@@ -83,13 +83,13 @@ export function startGulp(given: readonly string[]): void {
   if (!gulp) throw new UsageError(`There is no gulp in ${process.cwd()} or above it. Run: npm install --save-dev gulp`);
 
   process.argv.splice(2, Infinity, ...gulpWords);
-  const command = new GulpCommand(gulpCliFolderOf(gulp), words);
+  const folder = gulpCliFolderOf(gulp);
   process.env[HANDOVER] = JSON.stringify(words);
   // gulp-cli has read its arguments by then, and has taken out those for Node. The gulpfile's parser may be strict.
   const beforeGulpfile = (): void => {
     delete process.env[HANDOVER];
     process.argv.splice(2, Infinity, ...typed.filter((word) => gulpWords.includes(word)));
   };
-  runtime().start(() => awaitGulpCli(command, beforeGulpfile));
-  (require(command.folder) as () => void)();
+  runtime().start((host) => awaitGulpCli(new GulpCommand(host, folder, words), beforeGulpfile));
+  (require(folder) as () => void)();
 }

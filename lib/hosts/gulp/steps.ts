@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type AnyFunction, patch, type Undo } from '../../process/patch';
+import type { AnyFunction, Patches, Undo } from '../../process/patch';
 import type { Step } from '../../build/run';
 import { loadedModules } from './loaded-modules';
 
@@ -44,17 +44,14 @@ export class Steps {
   private exported?: Map<unknown, string>;
   readonly close: Undo;
 
-  constructor(private readonly undertaker: { registry(): Registry }) {
-    const outdate = (): void => (this.index = undefined);
-    this.close = patch(
-      undertaker,
-      '_setTask',
-      (original) =>
-        function (...args) {
-          outdate();
-          return original.apply(this, args);
-        },
-    );
+  constructor(
+    private readonly undertaker: { registry(): Registry },
+    patches: Patches,
+  ) {
+    this.close = patches.patch(undertaker, '_setTask', 'the targets that are defined during the build', (call) => {
+      this.index = undefined;
+      return call.run();
+    });
   }
 
   describe({ name: given, branch }: { readonly name: string; readonly branch?: boolean }, task: TaskFunction): Step {

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
-import { patch, type Undo, undoAll } from '../../process/patch';
+import { type Undo, undoAll } from '../../process/patch';
 import type { Watcher } from '../../session/long-lived';
-import { scope } from '../../build/scope';
+import type { Observer } from '../../session/observer';
 import { isOwnFile } from '../../loggers/files/own-files';
 import { loadedModules } from './loaded-modules';
 
+const PART = 'the builds that a watcher starts';
 const CHANGES = ['add', 'change', 'unlink', 'addDir', 'unlinkDir'];
 
 /** A report that triggered a rebuild would be written again by that, for ever. */
@@ -14,29 +15,20 @@ function isAboutOwnFile({ options }: Watcher, event: readonly unknown[]): boolea
 }
 
 /** Reports each watcher. `gulp.watch` itself cannot be patched: gulpfiles take it from gulp before our line. */
-export function followWatchers(started: (watcher: Watcher) => void): Undo {
-  const copies = loadedModules(/[\\/]chokidar[\\/]index\.js$/).map(({ exports }) => exports as object);
-  return undoAll(
-    copies
-      .filter((chokidar) => Object.getOwnPropertyDescriptor(chokidar, 'watch')?.writable)
-      .map((chokidar) =>
-        patch(
-          chokidar,
-          'watch',
-          (watch) =>
-            function (...args) {
-              const watcher = watch.apply(this, args) as Watcher;
-              patch(
-                watcher,
-                'emit',
-                (emit) =>
-                  (...event: unknown[]) =>
-                    isAboutOwnFile(watcher, event) || scope.run('watcher', () => emit.apply(watcher, event)),
-              );
-              started(watcher);
-              return watcher;
-            },
-        ),
-      ),
-  );
+export function followWatchers(observer: Observer): Undo {
+  const { scopes, state } = observer;
+  const follow = (chokidar: object): Undo =>
+    state.patches.patch(chokidar, 'watch', PART, (call) => {
+      const watcher = call.run<Watcher>();
+      state.patches.patch(
+        watcher,
+        'emit',
+        PART,
+        (emit) => isAboutOwnFile(watcher, emit.args) || scopes.run('watcher', () => emit.run()),
+      );
+      const run = scopes.currentRun();
+      observer.sessionOf(run)?.watcherStarted(watcher, run);
+      return watcher;
+    });
+  return undoAll(loadedModules(/[\\/]chokidar[\\/]index\.js$/).map(({ exports }) => follow(exports as object)));
 }

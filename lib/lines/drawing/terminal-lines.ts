@@ -1,11 +1,14 @@
 import { isGitLabMarker } from '../../events/ci-commands';
 import type { Priority } from '../../events/priority';
 import type { Standing } from '../../events/standing';
-import { type Figure, type RealStream, screen, type Size } from '../../console/terminal';
-import { later } from '../../system/timers';
+import type { Figure, RealStream, Screen, Size, Terminal } from '../../console/terminal';
+import { now } from '../../system/clock';
+import type { Timers } from '../../system/timers';
 import { Canvas, type Line } from './canvas';
 
 export interface Audience {
+  readonly terminal: Terminal;
+  readonly timers: Timers;
   /** Returns what takes the line back, if that can be done. */
   line(text: string, priority: Priority, standing: Standing): (() => void) | undefined;
 }
@@ -57,6 +60,10 @@ export class TerminalLines {
     private readonly recent: Recent[],
   ) {}
 
+  private get screen(): Screen {
+    return this.audience.terminal.screen;
+  }
+
   get isIdle(): boolean {
     return this.canvas === undefined;
   }
@@ -88,7 +95,7 @@ export class TerminalLines {
   /** The writer has ended. */
   end(): void {
     this.recent.length = 0;
-    if (this.young && Date.now() - this.young.since < YOUNG_MS) this.withdraw();
+    if (this.young && now() - this.young.since < YOUNG_MS) this.withdraw();
     this.finish();
   }
 
@@ -108,7 +115,7 @@ export class TerminalLines {
     const end = text.indexOf('\n') + 1;
     if (end === 0 || draws(text.slice(0, end))) return text;
     const { young } = this;
-    if (young && (!on || Date.now() - young.since < YOUNG_MS)) {
+    if (young && (!on || now() - young.since < YOUNG_MS)) {
       this.withdraw();
       this.canvas = undefined;
       return young.text + text;
@@ -130,18 +137,18 @@ export class TerminalLines {
   }
 
   private emit(line: Line, standing: Standing): void {
-    const before = screen.writes;
-    if (standing === 'drawn') Object.assign(screen, { lastText: `${line.text}\n`, writes: before + 1 });
+    const before = this.screen.writes;
+    if (standing === 'drawn') Object.assign(this.screen, { lastText: `${line.text}\n`, writes: before + 1 });
     const retract = this.audience.line(line.text, line.priority, standing);
-    const after = screen.writes;
-    this.recent.push({ ...line, before, after, retract, printed: after === before ? '' : screen.lastText });
+    const after = this.screen.writes;
+    this.recent.push({ ...line, before, after, retract, printed: after === before ? '' : this.screen.lastText });
     if (this.recent.length > 2 * MOST_RECENT) this.recent.splice(0, MOST_RECENT);
   }
 
   private draw(text: string, priority: Priority, on: RealStream | undefined): void {
     const { columns, rows } = on?.size ?? NO_SCREEN;
     const size = { columns: columns || 80, rows: rows || 24 };
-    if (!this.canvas) this.young = { text: '', since: Date.now() };
+    if (!this.canvas) this.young = { text: '', since: now() };
     const canvas = (this.canvas ??= new Canvas(size, () => this.reclaim()));
     canvas.size = size;
     if (on) this.show(canvas, on);
@@ -149,7 +156,7 @@ export class TerminalLines {
     const { redraws } = canvas;
     const safe = canvas.write(text, priority);
     on?.draw(safe);
-    if (canvas.redraws > redraws) this.lastRedraw = Date.now();
+    if (canvas.redraws > redraws) this.lastRedraw = now();
     if (this.young && (draws(text) || (this.young.text += text).length > LONGEST_YOUNG || canvas.finished.length > 0)) {
       this.young = undefined;
     }
@@ -161,17 +168,17 @@ export class TerminalLines {
   private show(canvas: Canvas, on: RealStream): void {
     // Lines that wait in a batch go first, while the canvas still matches the terminal.
     on.draw('');
-    const shown = screen.figure;
+    const shown = this.screen.figure;
     if (shown && shown === this.figure) return;
     shown?.on.draw(shown.erase());
     if (!canvas.isBelowAll || !canvas.hasOneRow) on.draw(canvas.paint());
-    screen.figure = this.figure = { on, erase: () => canvas.erase(), paint: () => canvas.paint() };
+    this.screen.figure = this.figure = { on, erase: () => canvas.erase(), paint: () => canvas.paint() };
   }
 
   private withdraw(): void {
-    if (screen.figure && screen.figure === this.figure) {
-      screen.figure.on.draw(screen.figure.erase());
-      screen.figure = undefined;
+    if (this.screen.figure && this.screen.figure === this.figure) {
+      this.screen.figure.on.draw(this.screen.figure.erase());
+      this.screen.figure = undefined;
     }
   }
 
@@ -179,20 +186,21 @@ export class TerminalLines {
   private reclaim(): Recent | undefined {
     const line = this.recent.pop();
     line?.retract?.();
-    if (!line || line.after !== screen.writes || line.after > line.before + 1) return line && { ...line, printed: '' };
-    screen.writes = line.before;
+    if (!line || line.after !== this.screen.writes || line.after > line.before + 1)
+      return line && { ...line, printed: '' };
+    this.screen.writes = line.before;
     return line;
   }
 
   private hasRested(canvas: Canvas): boolean {
     const rest = canvas.hasMovedUp && this.figure ? LONG_REST_MS : REST_MS;
-    return canvas.isBelowAll && !(canvas.hidesCursor && this.figure) && Date.now() - this.lastRedraw >= rest;
+    return canvas.isBelowAll && !(canvas.hidesCursor && this.figure) && now() - this.lastRedraw >= rest;
   }
 
   private checkLater(): void {
     if (this.isCheckDue || !this.canvas?.isBelowAll) return;
     this.isCheckDue = true;
-    later(REST_MS, () => {
+    this.audience.timers.later(REST_MS, () => {
       this.isCheckDue = false;
       if (this.canvas && this.hasRested(this.canvas)) this.finish();
       this.checkLater();
@@ -202,11 +210,11 @@ export class TerminalLines {
   private finish(): void {
     const { canvas, figure } = this;
     if (!canvas) return;
-    const isShown = figure !== undefined && figure === screen.figure;
+    const isShown = figure !== undefined && figure === this.screen.figure;
     const rest = canvas.finish();
     if (isShown) {
       figure.on.draw(rest);
-      screen.figure = undefined;
+      this.screen.figure = undefined;
     }
     this.canvas = this.figure = this.young = undefined;
     this.emitFinished(canvas, isShown);

@@ -1,6 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import { type AnyFunction, patch, type Undo, undoAll } from '../../../process/patch';
+import { type AnyFunction, type Call, type Patches, type Undo, undoAll } from '../../../process/patch';
+
+export const PART = 'the errors of streams';
 
 export interface Piping {
   readonly source: EventEmitter;
@@ -19,21 +21,21 @@ function isEmitter(value: unknown): value is EventEmitter {
  * Tells of each call of `pipe`. Every stream library has its own, in any number of copies. So this starts with Node's
  * and those of `prototypes`, and takes in that of each stream that is piped to.
  */
-export function followPiping(prototypes: readonly object[], piped: (piping: Piping) => void): Undo {
+export function followPiping(patches: Patches, prototypes: readonly object[], piped: (piping: Piping) => void): Undo {
   const patched = new WeakSet<object>();
   const undos: Undo[] = [];
 
-  const following = (original: AnyFunction): AnyFunction =>
-    function (this: unknown, ...args: unknown[]) {
-      const [destination, options] = args;
-      if (!isEmitter(this) || !isEmitter(destination)) return original.apply(this, args);
-      const before = new Set(destination.listeners('error'));
-      const result: unknown = original.apply(this, args);
-      follow(Object.getPrototypeOf(destination) as object | null);
-      const added = destination.listeners('error').filter((listener) => !before.has(listener));
-      piped({ source: this, destination, options, added });
-      return result;
-    };
+  function following(call: Call): unknown {
+    const { self: source, args } = call;
+    const [destination, options] = args;
+    if (!isEmitter(source) || !isEmitter(destination)) return call.run();
+    const before = new Set(destination.listeners('error'));
+    const result = call.run();
+    follow(Object.getPrototypeOf(destination) as object | null);
+    const added = destination.listeners('error').filter((listener) => !before.has(listener));
+    piped({ source, destination, options, added });
+    return result;
+  }
 
   function follow(prototype: object | null): void {
     while (prototype && !Object.hasOwn(prototype, 'pipe'))
@@ -41,7 +43,7 @@ export function followPiping(prototypes: readonly object[], piped: (piping: Pipi
     if (!prototype || patched.has(prototype)) return;
     patched.add(prototype);
     const { writable, value } = Object.getOwnPropertyDescriptor(prototype, 'pipe') ?? {};
-    if (writable && typeof value === 'function') undos.push(patch(prototype, 'pipe', following));
+    if (writable && typeof value === 'function') undos.push(patches.patch(prototype, 'pipe', PART, following));
   }
 
   for (const prototype of [Readable.prototype, ...prototypes]) follow(prototype);
@@ -49,15 +51,15 @@ export function followPiping(prototypes: readonly object[], piped: (piping: Pipi
 }
 
 /** Tells of each chunk as a stream begins to work on it, which is later than `write` if the stream is busy. */
-export function followChunks(stream: object, began: (chunk: unknown) => void): void {
+export function followChunks(patches: Patches, stream: object, began: (chunk: unknown) => void): void {
   const original = (stream as { _write?: unknown })._write;
   if (typeof original !== 'function') return;
   Reflect.defineProperty(stream, '_write', {
     configurable: true,
     writable: true,
-    value(this: unknown, ...args: unknown[]): unknown {
-      began(args[0]);
-      return original.apply(this, args);
-    },
+    value: patches.wrap(original as AnyFunction, PART, (call) => {
+      began(call.args[0]);
+      return call.run();
+    }),
   });
 }

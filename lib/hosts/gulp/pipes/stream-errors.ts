@@ -2,11 +2,10 @@
 // A source that has ended drops them. All of this only watches: a listener for `error` would count as handling it.
 import { errorMonitor, type EventEmitter } from 'node:events';
 import type { StreamedFile } from '../../../problems/streamed';
-import { unmocked } from '../../../process/mocks';
 import type { Undo } from '../../../process/patch';
-import { followChunks, followPiping, type Piping } from './piping';
-import type { Loss, Run } from '../../../build/run';
-import { currentRun } from '../../../build/scope';
+import { followChunks, followPiping, PART, type Piping } from './piping';
+import type { Run } from '../../../build/run';
+import type { Observer } from '../../../session/observer';
 import { loadedModules } from '../loaded-modules';
 
 // A stream that is remembered keeps its last file in memory, and a task may make streams without end.
@@ -76,7 +75,8 @@ function leadsTo(stream: Stream, end: unknown): boolean {
 }
 
 /** Reports each error of a task's streams that gulp 5 may lose. */
-export function followStreamErrors(lost: (run: Run, loss: Loss) => void): Undo {
+export function followStreamErrors(observer: Observer): Undo {
+  const { patches } = observer.state;
   /** Whether each error that has been reported has reached a listener since. */
   const states = new WeakMap<object, { isFound: boolean }>();
   let isFollowing = true;
@@ -90,7 +90,7 @@ export function followStreamErrors(lost: (run: Run, loss: Loss) => void): Undo {
     if (known || kinds.includes(undefined) || !kinds.includes('keeps')) return;
     const state = { isFound: false };
     states.set(key, state);
-    lost(run, {
+    observer.sessionOf(run)?.errorLost(run, {
       thrown,
       streamed: file,
       label: LABEL,
@@ -108,13 +108,16 @@ export function followStreamErrors(lost: (run: Run, loss: Loss) => void): Undo {
     const entry: Watched = { run, next: [] };
     watched.set(stream, entry);
     remember(run, entry);
-    followChunks(stream, (chunk) => (entry.file = fileIn(chunk)));
-    stream.on(errorMonitor, (thrown: unknown) => isFollowing && unmocked(() => failed(stream, entry, thrown)));
+    followChunks(patches, stream, (chunk) => (entry.file = fileIn(chunk)));
+    stream.on(
+      errorMonitor,
+      patches.guard(PART, (thrown: unknown) => isFollowing && failed(stream, entry, thrown)),
+    );
     return entry;
   }
 
   function piped({ source, destination, options, added }: Piping): void {
-    const run = currentRun();
+    const run = observer.scopes.currentRun();
     const to: Stream = destination;
     const carriesFiles = isStreamx(to) || to._writableState?.objectMode || (isStreamx(source) && !to._writableState);
     if (!run || !carriesFiles) return;
@@ -130,7 +133,7 @@ export function followStreamErrors(lost: (run: Run, loss: Loss) => void): Undo {
   const prototypes = loadedModules(/[\\/](?:streamx[\\/]index|readable-stream[\\/]readable)\.js$/).flatMap(
     ({ exports }) => (exports as { Readable?: { prototype: object } }).Readable?.prototype ?? [],
   );
-  const undo = followPiping(prototypes, piped);
+  const undo = followPiping(patches, prototypes, piped);
   return () => {
     isFollowing = false;
     undo();

@@ -1,20 +1,9 @@
+// What the capture of children needs from the builds that they work for.
+import type { StreamName } from '../events/chunk';
 import type { Priority } from '../events/priority';
 
-/** Tells a child that its output comes to a build, of which it may be a sub-build. */
+/** Tells a child that it runs beneath a build. */
 export const PARENT_VARIABLE = 'GULP_ANT_PARENT';
-
-export type StreamName = 'stdout' | 'stderr';
-
-/** A piece of output, which may hold any part of any number of lines. */
-export interface Chunk {
-  readonly stream: StreamName;
-  readonly priority: Priority;
-  readonly data: string | Buffer;
-  /** The data is for the console only and no part of a message, as fancy-log's time stamp is. */
-  readonly decoration?: boolean;
-  /** It comes from a method of `console`, and so is meant as a line of the log rather than as part of a picture. */
-  readonly isStatement?: boolean;
-}
 
 /** The fields of a sub-build's record that hold something to be printed. */
 export interface Printable {
@@ -39,8 +28,8 @@ export interface Child {
 export interface ChildSink {
   /** The user wants the output even if the child then has no terminal. */
   readonly insists: boolean;
-  /** What a sub-build has to know. Absent if the child is to be none. */
-  readonly terms?: unknown;
+  /** Telling its stderr from its stdout is worth more than the order between the two. */
+  readonly usesPriorities: boolean;
   write(stream: StreamName, data: Buffer): void;
   receive(sender: string, record: Printable): void;
   /** From the first of its channels that is opened to the last that ends. */
@@ -54,17 +43,28 @@ export interface ChildSink {
   miss(command: string, reason: string): void;
 }
 
-/** Where captured output goes. It is called in the asynchronous context of the code that wrote or spawned. */
-export interface Sink {
-  write(chunk: Chunk): void;
-  /** The same as writing `line` and a line end, for a line that has no line end or escape code in it. */
-  writeLine(stream: StreamName, priority: Priority, line: string): void;
-  /** Returns nothing if a child that starts now is to keep the real streams. */
-  openChild(child: Child): ChildSink | undefined;
-  /** The descriptor on which text that was meant for `stream` spoils no document. */
-  realDescriptor(stream: StreamName): number;
+export interface ChildStart {
+  readonly folder: string;
+  command(): string;
 }
 
-export function defaultPriority(stream: StreamName): Priority {
-  return stream === 'stdout' ? 'info' : 'warn';
+/** The channels that a child gets for both of its streams. */
+export interface BothStreams {
+  /** What marks a sub-build's frame in them. */
+  readonly token: string;
+  readonly writeEnds: readonly number[];
+}
+
+/** It is called in the asynchronous context of the code that starts the child. */
+export interface ChildWatcher {
+  /** A listener starts the child, perhaps while another child's output is being read. Such a child is left alone. */
+  isOfListener(): boolean;
+  /** Hears of every other child. Returns what to call with its exit status. */
+  started(start: ChildStart): ((status: number | null) => void) | undefined;
+  /** Returns nothing if a child that starts now is to keep the real streams. */
+  openOutput(child: Child): ChildSink | undefined;
+  /** The value of `PARENT_VARIABLE` for a child that starts now, if it is to have one. */
+  parentVariable(captured: BothStreams | undefined): string | undefined;
+  /** The descriptor on which text that was meant for `stream` spoils no document. */
+  realDescriptor(stream: StreamName): number;
 }

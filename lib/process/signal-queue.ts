@@ -1,8 +1,9 @@
-// A signal that has a JavaScript handler waits in a pipe of libuv's until the event loop turns. On Linux that pipe can
-// be found, which tells without a turn whether a signal has arrived.
-import { readFileSync, readlinkSync, writeSync } from '../../system/fs';
+// Private to libuv: a signal that has a JavaScript handler waits in a pipe until the event loop turns. On Linux that pipe
+// can be found, which tells without a turn whether a signal has arrived. Nothing else can keep a synchronous child from
+// starting after a signal. Elsewhere the loop is turned before each task.
+import { readFileSync, readlinkSync, writeSync } from '../system/fs';
 import { constants, endianness } from 'node:os';
-import { readWaiting } from '../../system/reading';
+import { readWaiting } from '../system/reading';
 
 // An entry is a pointer and a number, each in a word.
 const WORD = process.arch.includes('64') || process.arch === 's390x' ? 8 : 4;
@@ -10,7 +11,7 @@ const NON_BLOCKING = 0o4000;
 const LAST_LOOP_FD = 64;
 
 const buffer = Buffer.allocUnsafe(4096);
-let queue: number | 'unknown' | undefined;
+const { kill } = process;
 
 /** Takes out all entries and puts them back, since libuv counts on getting each. */
 function peek(readEnd: number): number[] {
@@ -38,7 +39,7 @@ function find(): number | 'unknown' {
   const probe = (): void => {};
   process.on('SIGURG', probe);
   try {
-    process.kill(process.pid, 'SIGURG');
+    kill(process.pid, 'SIGURG');
     for (let fd = 3; fd < LAST_LOOP_FD; fd++) {
       const link = linkOf(fd);
       if (!link.startsWith('pipe:') || linkOf(fd + 1) !== link || linkOf(fd + 2) !== 'anon_inode:[eventfd]') continue;
@@ -53,11 +54,15 @@ function find(): number | 'unknown' {
   }
 }
 
-export function canSeeQueue(): boolean {
-  return (queue ??= find()) !== 'unknown';
-}
+export class SignalQueue {
+  private readEnd?: number | 'unknown';
 
-/** The numbers of the signals that wait for the event loop; none where that cannot be seen. */
-export function queuedSignals(): number[] {
-  return canSeeQueue() ? peek(queue as number) : [];
+  get isVisible(): boolean {
+    return (this.readEnd ??= find()) !== 'unknown';
+  }
+
+  /** The numbers of the signals that wait for the event loop; none where that cannot be seen. */
+  peek(): number[] {
+    return this.isVisible ? peek(this.readEnd as number) : [];
+  }
 }

@@ -1,0 +1,15 @@
+// A file that a build above this one writes is left to that build.
+import { canonical } from '../loggers/files/claim';
+import type { ParentSettings } from '../options/settings';
+
+export function spellings(path: string): string[] {
+  try {
+    return [path, canonical(path)];
+  } catch {
+    return [path];
+  }
+}
+
+export function isParents(path: string, { files }: ParentSettings): boolean {
+  return spellings(path).some((each) => files.includes(each));
+}
