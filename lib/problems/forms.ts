@@ -8,11 +8,16 @@ export interface Finding {
   readonly column?: number;
   /** Absent if the tool does not say. */
   readonly severity?: Problem['severity'];
-  /** Empty if the next line is the text. */
   readonly text: string;
   readonly rule?: string;
   /** The names of the files that the tool reads, by which one that it was given as a string can be found. */
   readonly reads?: RegExp;
+}
+
+/** A finding in printed lines. If it has no file or no text by its last line, it is dropped. */
+export interface Printed extends Finding {
+  /** Reads the next line. Gives the finding with that line in it, the same one to wait for more, or nothing at its end. */
+  readonly goesOn?: (line: string) => Printed | undefined;
 }
 
 /** What came before a line. */
@@ -24,7 +29,7 @@ export interface Above {
 }
 
 /** Reads a line that holds a line and a column, without its colours. */
-export type PrintedForm = (line: string, above: Above) => Finding | undefined;
+export type PrintedForm = (line: string, above: Above) => Printed | undefined;
 
 export interface Told {
   readonly findings: readonly Finding[];

@@ -1,13 +1,15 @@
 import { stripEscapes } from '../events/text';
-import type { Above, Finding } from './forms';
+import type { Above, Finding, Printed } from './forms';
 import { tools } from './lazy-tools';
 
 // Every form has a line and a column side by side: alone, after a file's name, or with colours between them.
-// A time of day is none of these.
-const HINT = /[^\d:]\d+[:,]\d+(?![\d:])|[A-Za-z]\d{0,3}:\d+:\d|\d\x1b\[\d{1,3}m:/;
+// A time of day is none of these. Less writes `[L2:C9]`, and rollup begins with `[!]`.
+const HINT = /[^\d:]\d+[:,]\d+(?![\d:])|[A-Za-z]\d{0,3}:\d+:\d|\d\x1b\[\d{1,3}m:|\[(?:L\d|!\] )/;
 // JSHint's alone gives the column by a caret.
 const CARET = /^ {9,}\^ \S/;
-const LINES_REMEMBERED = 32;
+// What `grunt.log.error` and `grunt.log.ok` put before each line.
+const GRUNT_MARK = /^>>(?: |$)/;
+const LINES_REMEMBERED = 100;
 const LONGEST_LINE = 2000;
 
 /** The start of a long text, up to a space: half of a secret would not be masked. */
@@ -20,46 +22,57 @@ export class LineReader {
   private recent: string[] = [];
   private count = 0;
   private last?: { readonly finding: Finding; readonly at: number };
-  private awaitsText = false;
+  /** It may go on in the next line. */
+  private open?: Printed;
 
   constructor(private readonly found: (finding: Finding) => void) {}
 
   /** Notes a line. If this returns true, the line is worth a call of `read`. */
   note(line: string): boolean {
     this.recent[++this.count % LINES_REMEMBERED] = clip(line);
-    return this.awaitsText || (line.includes(':') && HINT.test(line)) || (line[0] === ' ' && CARET.test(line));
+    return this.open !== undefined || (line.includes(':') && HINT.test(line)) || (line[0] === ' ' && CARET.test(line));
   }
 
   /** Reads the line that was noted last. */
   read(): void {
     const text = this.line(0) ?? '';
+    const longer = this.open?.goesOn?.(text);
+    if (!longer) this.flush();
+    else if (longer !== this.open) return this.take(longer);
     const above: Above = {
       line: (distance) => this.line(distance),
       findingAt: (distance) => (this.last?.at === this.count - distance ? this.last.finding : undefined),
     };
-    if (this.awaitsText) {
-      this.awaitsText = false;
-      const finding = above.findingAt(1);
-      if (finding && text.trim() !== '') return this.found({ ...finding, text: text.trim() });
-    }
     for (const form of tools().PRINTED_FORMS) {
       const finding = form(text, above);
       if (!finding) continue;
-      this.last = { finding, at: this.count };
-      this.awaitsText = finding.text === '';
-      if (!this.awaitsText) this.found(finding);
-      return;
+      this.flush();
+      return this.take(finding);
     }
   }
 
+  /** Gives up waiting for the rest of a finding. */
+  flush(): void {
+    const finding = this.open;
+    this.open = undefined;
+    if (finding?.file && finding.text) this.found(finding);
+  }
+
   forget(): void {
+    this.flush();
     this.recent = [];
+  }
+
+  private take(finding: Printed): void {
+    this.last = { finding, at: this.count };
+    this.open = finding;
+    if (!finding.goesOn || finding.text.length > LONGEST_LINE) this.flush();
   }
 
   private line(distance: number): string | undefined {
     const isKnown = distance < Math.min(this.count, LINES_REMEMBERED);
     const line = isKnown ? this.recent[(this.count - distance) % LINES_REMEMBERED] : undefined;
-    return line && stripEscapes(line);
+    return line && stripEscapes(line).replace(GRUNT_MARK, '');
   }
 }
 
@@ -67,5 +80,6 @@ export function findingsIn(text: string): Finding[] {
   const findings: Finding[] = [];
   const reader = new LineReader((finding) => findings.push(finding));
   for (const line of text.split(/\r?\n/)) if (reader.note(line)) reader.read();
+  reader.flush();
   return findings;
 }

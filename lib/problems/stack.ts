@@ -35,15 +35,27 @@ function pathOf(place: string): string {
   }
 }
 
-/** The innermost place on the stack that is the user's own code. A syntax error has its place above the stack. */
+/** The place in a frame, if that is in the user's own code. Test runners make its path relative. */
+export function framePlace(text: string): { file: string; line: number; column: number } | undefined {
+  if (!isFrame(text) || isForeignFrame(text) || text.includes('node_modules')) return undefined;
+  const frame = text.replace(/^\s+at (?:async )?/, '');
+  const located = frame.endsWith(')') ? frame.slice(frame.indexOf(' (') + 2, -1) : frame;
+  const match = /:(\d+):(\d+)$/.exec(located);
+  if (!match) return undefined;
+  return { file: pathOf(located.slice(0, match.index)), line: Number(match[1]), column: Number(match[2]) };
+}
+
+/** A syntax error has its place above the stack. */
+function headingPlace(text: string): { file: string; line: number } | undefined {
+  const match = text.includes('node_modules') ? null : /:(\d+)$/.exec(text);
+  return match ? { file: pathOf(text.slice(0, match.index)), line: Number(match[1]) } : undefined;
+}
+
+/** The innermost place on the stack that is the user's own code. */
 export function stackPlace(stack: string): { file?: string; line?: number } {
   for (const [index, text] of stack.split('\n').entries()) {
-    if ((index > 0 && !isFrame(text)) || isForeignFrame(text) || text.includes('node_modules')) continue;
-    const frame = text.replace(/^\s+at (?:async )?/, '');
-    const located = index > 0 && frame.endsWith(')') ? frame.slice(frame.indexOf(' (') + 2, -1) : frame;
-    const match = (index === 0 ? /:(\d+)$/ : /:(\d+):\d+$/).exec(located);
-    const file = match ? pathOf(located.slice(0, match.index)) : '';
-    if (isAbsolute(file) && isFile(file)) return { file, line: Number(match?.[1]) };
+    const place = index === 0 ? headingPlace(text) : framePlace(text);
+    if (place && isAbsolute(place.file) && isFile(place.file)) return { file: place.file, line: place.line };
   }
   return {};
 }

@@ -46,11 +46,12 @@ export class TaskProblems {
   /** Lets go of the task's lines and streams. Lines that come later are still read. */
   taskFinished(hasFailed: boolean): void {
     this.hasFailed = hasFailed;
-    this.findStreamed = undefined;
     this.reader.forget();
+    this.findStreamed = undefined;
   }
 
   list(): Problem[] {
+    this.reader.flush();
     return [...this.entries.values()].map(({ file, line, column, severity, text, rule, isInError }) => ({
       file,
       line,

@@ -1,5 +1,6 @@
 import { fieldsOf, type Finding, formatPlace, type Told } from './forms';
 import { tools } from './lazy-tools';
+import { cut } from './limits';
 import type { Places } from './places';
 import { findingsIn } from './printed';
 import { named, type StreamedFile } from './streamed';
@@ -10,6 +11,8 @@ export interface Clues {
   readonly places: Places;
   /** The name of the task that failed. */
   readonly task?: string;
+  /** Nothing caught it, so Node would have printed it, with all its properties. */
+  readonly isUncaught?: boolean;
   readonly streamed?: StreamedFile;
   /** The task's last child that failed. */
   readonly child?: { readonly command: string; readonly status: number };
@@ -60,7 +63,7 @@ export function readError(error: unknown, message: string, { streamed, places }:
     isPlaced: false,
     entries: [
       ...findingsIn(message).map((each) => entry(each, true)),
-      ...findingsIn(output).map((each) => entry(each, false)),
+      ...findingsIn(cut(output)).map((each) => entry(each, false)),
     ],
   };
 }

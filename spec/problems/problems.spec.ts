@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MAJORS, occurrences, PACKAGE, project } from '../support/project';
-
-const { findingsIn } = require(`${PACKAGE}/dist/problems/printed`);
+import { play } from '../support/events';
+import { MAJORS, occurrences, project } from '../support/project';
 
 const files = { 'src/a.ts': '', 'src/b.js': '' };
 const TSC = `src/a.ts(2,14): error TS2322: Type 'string' is not a 'number'.`;
@@ -10,31 +9,6 @@ const BUILD = `async function lint() { console.log("${STYLISH}"); }
   async function compile() { console.log("${TSC}"); console.log('gone.js:1:1: error: no such file'); throw 'failed'; }
   exports.lint = lint; exports.default = series(lint, compile);`;
 const closingBlock = (text: string) => /^BUILD \w+\n([^]*?)\n*Total time/m.exec(text)[1];
-const stored = (app) => app.read('log.jsonl').trim().split('\n').map(JSON.parse);
-
-test.each([
-  ['a.c:3:7: warning: unused variable [-Wunused]', { severity: 'warning', text: 'unused variable', rule: '-Wunused' }],
-  ['a.c:3:7: fatal error: no header', { severity: 'error', text: 'no header' }],
-  ['a.c:3:7: Not defined. [Error/no-undef]', { severity: 'error', text: 'Not defined.', rule: 'no-undef' }],
-  ['a.c:3:7: E501 line too long', { severity: undefined, text: 'E501 line too long' }],
-  ['CssSyntaxError: a.c:3:7: Unclosed block', { severity: 'error', text: 'Unclosed block' }],
-  ['\x1b[1ma.c:3:7: \x1b[31merror:\x1b[0m coloured', { severity: 'error', text: 'coloured' }],
-])('%j is a problem', (line, expected) => {
-  expect(findingsIn(line)).toMatchObject([{ file: 'a.c', line: 3, column: 7, ...expected }]);
-});
-
-test('a Windows path keeps its drive and its spaces', () => {
-  expect(findingsIn('C:\\my app\\a.ts(1,2): error TS1: x\r\nC:\\my app\\a.c:1:2: x').map(({ file }) => file)).toEqual([
-    'C:\\my app\\a.ts',
-    'C:\\my app\\a.c',
-  ]);
-});
-
-test('times of day, stack frames and notes are no problems', () => {
-  expect(
-    findingsIn('12:30:45: started\n    at run (/app/a.js:1:2)\n    at /app/a.js:1:2\na.c:1:2: note: see here'),
-  ).toEqual([]);
-});
 
 test('the closing block names the failed task, and lists its problems in files that exist', async () => {
   const { stderr } = await project(BUILD, { files }).gulp(['--quiet']);
@@ -43,15 +17,18 @@ test('the closing block names the failed task, and lists its problems in files t
   );
 });
 
-test('it lists 20 problems, errors first; and a task keeps 500 errors and 500 warnings', async () => {
-  const app = project(
-    `exports.default = async () => { for (const kind of ['warning', 'error']) for (let i = 1; i <= 600; i++) console.log('src/b.js:' + i + ':1: ' + kind + ': ' + kind); throw 'x'; };`,
-    { files },
-  );
-  const block = closingBlock((await app.gulp(['--quiet', '--listener', 'json'])).stderr);
+/** A task that reports that many warnings and as many errors in a file. */
+function reporting(build, name: string, file: string, each: number) {
+  const run = build.start(name);
+  for (const severity of ['warning', 'error'])
+    for (let line = 1; line <= each; line++) run.problem({ file, line, column: 1, severity, text: severity });
+  return run;
+}
+
+test('it lists 20 problems, errors first', () => {
+  const block = closingBlock(play((build) => reporting(build, 'lint', 'src/b.js', 30).fail('x'), '--quiet').stderr);
   expect([occurrences(block, ': error: '), occurrences(block, 'warning')]).toEqual([20, 0]);
   expect(block).toContain('the first 20 problems');
-  expect(stored(app).at(-1).problems).toHaveLength(1000);
 });
 
 test("a problem that the error states is not listed again, and one in a child's piped output is", async () => {
@@ -114,26 +91,51 @@ describe('on a CI service', () => {
   };
   const annotations = (text: string) => text.match(/^(?:::error|::warning|##vso|##teamcity\[inspection).*/gm);
 
-  test.each(Object.entries(EXPECTED))(
-    '%s gets them, errors first, with paths that no mask touches, also in a replay',
-    async (name, expected) => {
-      const app = project(`configure({ secrets: ['src', '/app'] }); ${BUILD}`, { files });
-      const live = await app.gulp(['--logger', name, '--listener', 'json']);
-      expect(annotations(live.stdout)).toEqual(expected.map((line) => line.replace('DIR', app.dir)));
-      expect(live.stderr).toContain('***/a.ts:2:14');
-      expect(annotations((await app.gulpAnt(['--replay', 'log.jsonl', '--logger', name])).stdout)).toEqual(
-        annotations(live.stdout),
+  test('each gets them, errors first, with paths that no mask touches, also in a replay', async () => {
+    const app = project(`configure({ secrets: ['src', '/app'] }); ${BUILD}`, { files });
+    const live = await app.gulp(['--logger', 'github', '--listener', 'json']);
+    expect(annotations(live.stdout)).toEqual(EXPECTED.github);
+    expect(live.stderr).toContain('***/a.ts:2:14');
+    for (const [name, lines] of Object.entries(EXPECTED)) {
+      const expected = lines.map((line) => line.replace('DIR', app.dir));
+      expect(annotations((await app.gulpAnt(['--replay', 'log.jsonl', '--logger', name])).stdout)).toEqual(expected);
+      const played = play(
+        (build) => {
+          build
+            .start('lint')
+            .problem({
+              file: 'src/b.js',
+              line: 3,
+              column: 5,
+              severity: 'warning',
+              text: `'x' is unused`,
+              rule: 'no-unused-vars',
+            })
+            .end();
+          build
+            .start('compile')
+            .problem({
+              file: 'src/a.ts',
+              line: 2,
+              column: 14,
+              text: `Type 'string' is not a 'number'.`,
+              rule: 'TS2322',
+            })
+            .fail('failed', { summary: 'failed', text: 'failed' });
+        },
+        `--logger ${name}`,
+        { dir: app.dir, options: { secrets: ['src', '/app'] } },
       );
-    },
-  );
+      expect(annotations(played.stdout)).toEqual(expected);
+    }
+  });
 
-  test.each(['github', 'azure'])('%s gets 10 errors and 10 warnings, those of the failed task first', async (name) => {
-    const app = project(
-      `const print = (file) => { for (let i = 1; i < 30; i++) for (const kind of ['warning', 'error']) console.log(file + ':' + i + ':1: ' + kind + ': ' + kind); };
-      exports.default = series(async () => print('src/b.js'), async () => { print('src/a.ts'); throw 'x'; });`,
-      { files },
-    );
-    const lines = annotations((await app.gulp(['--logger', name])).stdout);
+  test.each(['github', 'azure'])('%s gets 10 errors and 10 warnings, those of the failed task first', (name) => {
+    const { stdout } = play((build) => {
+      reporting(build, 'lint', 'src/b.js', 29).end();
+      reporting(build, 'compile', 'src/a.ts', 29).fail('x');
+    }, `--logger ${name}`);
+    const lines = annotations(stdout);
     expect(lines.map((line) => /error|warning/.exec(line)[0])).toEqual([
       ...Array(10).fill('error'),
       ...Array(10).fill('warning'),
@@ -195,30 +197,6 @@ test('a function has the name under which another file of the project exports it
   expect((await app.gulp()).stdout).toContain('\ndefault:\n   [styles] one\n');
 });
 
-// At this size, time that grows with the square of the length is hours.
-test.each(['github', 'azure', 'teamcity'])(
-  'huge and repetitive lines and errors pass through %s and the reports',
-  async (name) => {
-    const app = project(
-      `const texts = [' ', '\\n', ' (', '1', '1:', 'a.b:1', ' [', '\`', '  1:1 error ', ':', '\\x1b[1m'].map((part) => '    at ' + part.repeat(1e6 / part.length) + '1:1 ^ error ::');
-    exports.default = parallel(texts.flatMap((text) => [
-      async () => { if (!text.includes('\\n')) console.log(text); throw new Error(text); },
-      async () => { throw new (require('plugin-error'))('p', text, { fileName: __filename }); },
-    ]));`,
-    );
-    const { status, stderr } = await app.gulp([
-      '--continue',
-      '--logger',
-      name,
-      '--listener',
-      'html',
-      '--listener',
-      'junit',
-    ]);
-    expect([status, stderr.includes('BUILD FAILED')]).toEqual([1, true]);
-  },
-);
-
 test('places are found on the real disk while a task has mocked it', async () => {
   const app = project(
     `exports.default = async () => { const PluginError = require('plugin-error'); require('mock-fs')({}); console.log("${TSC}");
@@ -229,4 +207,32 @@ test('places are found on the real disk while a task has mocked it', async () =>
     'file=src/b.js',
     'file=src/a.ts',
   ]);
+});
+
+test('the block and the reports have the properties that plain gulp shows, and name the task of a bare status', async () => {
+  const app = project(
+    `exports.details = (done) => done(new (require('plugin-error'))('up', Object.assign(new Error('Upload failed'), { statusCode: 413 })));
+    exports.bareStatus = (done) => done(1);
+    exports.uncaught = async () => void setTimeout(() => { throw Object.assign(new Error('Request failed'), { retryAfter: 'ninety seconds' }); });`,
+  );
+  const reports = ['xml', 'junit', 'html', 'json'].flatMap((name) => ['--listener', name]);
+  for (const [tasks, ...parts] of [
+    [['details', 'bareStatus', '--continue'], 'statusCode: 413', 'called back with 1'],
+    [['uncaught'], 'retryAfter: ninety seconds'],
+  ]) {
+    const block = closingBlock((await app.gulp([...tasks, ...reports])).stderr);
+    for (const text of [block, ...['log.xml', 'junit.xml', 'log.html', 'log.jsonl'].map(app.read)])
+      for (const part of parts) expect(text).toContain(part);
+    expect(block.includes('Task "bareStatus" called back with 1')).toBe(tasks.includes('bareStatus'));
+  }
+});
+
+test('a message of 21 MB fits a small heap, with every report on', async () => {
+  const app = project(`exports.default = async () => { throw new Error('ab <c> '.repeat(3e6)); };`);
+  const reports = ['xml', 'junit', 'html', 'json', 'summary'].flatMap((name) => ['--listener', name]);
+  const { status, stderr } = await app.gulp(reports, { env: { NODE_OPTIONS: '--max-old-space-size=150' } });
+  expect(status).toBe(1);
+  for (const text of [stderr, ...['log.xml', 'log.jsonl'].map(app.read)])
+    expect(/\[… [\d,]+ characters left out …\]/.test(text)).toBe(true);
+  expect(app.read('junit.xml').includes('<failure')).toBe(true);
 });

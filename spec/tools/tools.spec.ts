@@ -56,6 +56,9 @@ const PRINTED = {
     "src/lint.js:3:5 | warning | 'unused' is defined but never used | no-unused-vars",
   ],
   stylelint: ['src/a.css:2:10 | error | Unexpected invalid hex color "#12" | color-no-invalid-hex'],
+  stylelintInTerminal: [
+    'src/b.css:2:18 | error | Unexpected shorthand "margin" after "margin-top" | declaration-block-no-shorthand-property-overrides',
+  ],
   sassCommand: [SASS],
   sassWarning: ['src/old.scss:2:3 | warning | too old'],
   sassDeprecation: [expect.stringMatching(/^src\/old.scss:2:6 \| warning \| The Sass if\(\) .* \| if-function$/)],

@@ -67,6 +67,12 @@ const pug: Row = ({ code, msg, filename, line, column }, message) =>
     message: msg + message.slice(message.indexOf('\n'), -msg.length - 2),
   };
 
+/** Only its text for people names the file. */
+const browserify: Row = ({ annotated, line, column }) => {
+  const [, file, frame, message] = /^\n(.+):\d+\n(.*\r?\n *\^)\n(.+)$/.exec(textOf(annotated) ?? '') ?? [];
+  return { file: fromHere(file), line: position(line), column: position(column), frame, message };
+};
+
 /** UglifyJS too, whose error gulp-uglify keeps as the cause of its own. */
 const terser: Row = (error) => {
   const { filename, line, col } = 'col' in error ? error : fieldsOf(error.cause);
@@ -102,7 +108,7 @@ function withoutPlace(message: string, file: string): string {
 }
 
 export const thrownWithFields: ErrorForm = (error, original) => {
-  for (const row of [rollup, babel, less, pug, terser, any]) {
+  for (const row of [rollup, babel, less, pug, browserify, terser, any]) {
     const { file, line, column, rule, frame, message: reworded } = row(error, original) || {};
     if (!file) continue;
     const message = reworded ?? withoutPlace(original, file);

@@ -3,8 +3,11 @@ import { printedCommonly } from './common';
 import { printedByEsbuild, thrownByEsbuild } from './esbuild';
 import { thrownWithFields } from './fields';
 import { printedByJsHint } from './jshint';
+import { printedByLess } from './less';
+import { printedByRollup } from './rollup';
 import { printedBySass, thrownBySass } from './sass';
 import { printedByLinter } from './stylish';
+import { printedByMocha, printedByNodeunit } from './test-runners';
 import { printedByTypeScript } from './typescript';
 import { printedByWebpack, thrownByWebpack } from './webpack';
 
@@ -16,6 +19,10 @@ export const PRINTED_FORMS: readonly PrintedForm[] = [
   printedBySass,
   printedByWebpack,
   printedByJsHint,
+  printedByLess,
+  printedByRollup,
+  printedByMocha,
+  printedByNodeunit,
   printedCommonly,
 ];
 

@@ -6,7 +6,8 @@ const HEADING = /^(ERROR|WARNING) in (\S.*?) (\d{1,9}):(\d{1,9})(?:-[\d:]{1,20})
 export const printedByWebpack: PrintedForm = (text) => {
   const [, severity = '', file, line, column] = HEADING.exec(text) ?? [];
   if (!file) return undefined;
-  return { file, line: position(line), column: position(column, 0), severity: severityOf(severity), text: '' };
+  const place = { file, line: position(line), column: position(column, 0), severity: severityOf(severity) };
+  return { ...place, text: '', goesOn: (next) => ({ ...place, text: next.trim() }) };
 };
 
 /** One of a compilation's errors. Its message does not name the file. */

@@ -1,0 +1,67 @@
+// Puts an error and its causes into words.
+import { count } from '../events/text';
+import { type AnyError, causesOf, isError, ownText, stackOf, textForGulp, wordsFor } from './error-parts';
+import { cut, MOST_INNER_ERRORS } from './limits';
+import { propertyLines } from './properties';
+import { isForeignFrame } from './stack';
+import type { Reading } from './thrown';
+
+export type Read = (error: unknown) => Reading;
+
+export function summarize(error: AnyError, read: Read): string {
+  const { message = wordsFor(error) } = read(error);
+  if (typeof error.plugin !== 'string')
+    return textForGulp(error) ? message : Error.prototype.toString.call({ name: error.name, message });
+  const text = message.trimEnd();
+  return `${text}${text.includes('\n') ? '\n' : ' '}(in plugin "${error.plugin}")`;
+}
+
+/** Like Ant's BuildException, such an error is a message, and its stack and those of its causes are noise. */
+function isForTheUser({ plugin, showStack }: AnyError): boolean {
+  return showStack === false || (typeof plugin === 'string' && showStack !== true);
+}
+
+/** What an error's own text adds to its message. That of a tool whose place is known only repeats it. */
+function addedText(error: AnyError, { isPlaced }: Reading): string[] {
+  const own = isPlaced || textForGulp(error) ? undefined : ownText(error);
+  if (own === undefined) return [];
+  const message = wordsFor(error);
+  const start = own.indexOf(message);
+  const beginsAsUsual = start !== -1 && /^(?:\w+(?: \[\w+\])?: )?$/.test(own.slice(0, start));
+  const added = (beginsAsUsual ? own.slice(start + message.length) : own).replace(/^\s*\n/, '').trimEnd();
+  return stackOf(error).text.includes(added) ? [] : [added];
+}
+
+export function describe(thrown: unknown, read: Read, how: { isVerbose: boolean; isUncaught: boolean }): string {
+  const seen = new Set([thrown]);
+  const shown = (lines: string[]): string[] => (how.isVerbose ? lines : lines.filter((line) => !isForeignFrame(line)));
+
+  function ownLines(error: AnyError, isMessage: boolean): string[] {
+    const [reading, stack, summary] = [read(error), stackOf(error), summarize(error, read)];
+    const more = [...addedText(error, reading), ...propertyLines(error, { ...how, ...reading, text: summary })];
+    if (isMessage && !how.isVerbose) return [summary, ...more];
+    const isAsInStack = reading.message === undefined && typeof error.plugin !== 'string' && !textForGulp(error);
+    if (stack.hasMessage && isAsInStack && !isForTheUser(error)) return [...shown(stack.text.split('\n')), ...more];
+    return [summary, ...more, ...shown(stack.frames)];
+  }
+
+  function linesOf(error: unknown, isBelowMessage: boolean): string {
+    if (!isError(error)) return wordsFor(error);
+    const isMessage = isBelowMessage || isForTheUser(error);
+    const lines = ownLines(error, isMessage);
+    let leftOut = 0;
+    for (const cause of causesOf(error)) {
+      if (seen.has(cause)) continue;
+      if (seen.size > MOST_INNER_ERRORS) {
+        leftOut++;
+        continue;
+      }
+      seen.add(cause);
+      lines.push(`Caused by: ${linesOf(cause, isMessage)}`);
+    }
+    if (leftOut > 0) lines.push(`[… ${count(leftOut, 'more error')} left out …]`);
+    return cut(lines.join('\n').trimEnd());
+  }
+
+  return linesOf(thrown, false);
+}
