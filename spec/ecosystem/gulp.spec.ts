@@ -1,0 +1,166 @@
+import { describe } from 'vitest';
+import { MAJORS } from '../support/project';
+import { BAD_SCRIPT, BAD_STYLES, get, mochaTest, ROLLUP, SCRIPT, STYLES } from './inputs';
+import { type Host, type Plugin, testPlugins, withPlugins, wordsOf } from './rig';
+
+const FIRST_LINE = `if (!process.env.PLAIN) require('gulp-ant-loggers'); const gulp = require('gulp'), { src, dest } = gulp;\n`;
+
+/** What gulp and PluginError put around an error's words. */
+const LABELS =
+  /^'.*' errored after.*|^\S*Error in plugin .*|^(?:Message|Details|Stack):$|^Error: |^ {4}domain.*|^ {4}\w+: (?:\[object \w+\]|undefined|null)?/gm;
+
+const gulp = (major: number): Host => ({
+  create(build, files) {
+    const app = withPlugins({ ...files, 'gulpfile.js': FIRST_LINE + build }, major);
+    return { app, bin: app.path('node_modules/gulp/bin/gulp.js') };
+  },
+  withoutChatter: (output) =>
+    output
+      .replace(/^'.*' errored after.*\n([^]*)/m, (_, report) => wordsOf(report.replace(LABELS, '')))
+      .replace(/^(?:Using gulpfile|Starting '|Finished '|The following tasks did not|Did you forget).*/gm, ''),
+});
+
+const BABEL = { files: BAD_SCRIPT, place: 'src/a.js:2:9', cause: 'Unexpected token' };
+const POSTCSS = { files: BAD_STYLES, place: 'src/a.css:2:1', cause: 'Unclosed block' };
+const postcss = `require('gulp-postcss')([{ postcssPlugin: 'green', Declaration(each) { each.value = 'green'; } }])`;
+const IMAGE = { 'src/logo.png': Buffer.from([0x89, 0x50, 0x4e, 0x47, 0xff, 0xfe, 0x00, 0x80]) };
+/** More than a stream holds, so that the pipes must drain. */
+const MANY = Object.fromEntries(Array.from({ length: 40 }, (_, n) => [`src/many/${n}.js`, `exports.n = ${n};\n`]));
+
+const plugins = (major: number): Record<string, Plugin> => ({
+  'gulp-load-plugins': {
+    build: `const $ = require('gulp-load-plugins')({ config: __dirname + '/package.json', requireFn: require });
+      exports.default = () => src('src/*.js').pipe($.sourcemaps.init()).pipe($.babel()).pipe(dest('out'));`,
+    files: {
+      ...SCRIPT,
+      'package.json': '{ "name": "app", "devDependencies": { "gulp-babel": "*", "gulp-sourcemaps": "*" } }',
+    },
+    writes: 'out/a.js',
+    broken: [BABEL],
+  },
+  'gulp-hub': {
+    build: `gulp.registry(new (require('gulp-hub'))('./part/gulpfile.js'));`,
+    files: {
+      'part/src/a.css': STYLES['src/a.css'],
+      'part/gulpfile.js': `const gulp = require('gulp');
+        gulp.task('default', () => gulp.src(__dirname + '/src/*.css').pipe(${postcss}).pipe(gulp.dest(__dirname + '/out')));`,
+    },
+    writes: 'part/out/a.css',
+    broken: [{ ...POSTCSS, files: { 'part/src/a.css': BAD_STYLES['src/a.css'] } }],
+  },
+  'gulp-plumber': {
+    build: `exports.default = () => src('src/**/*.js').pipe(require('gulp-plumber')()).pipe(require('gulp-babel')()).pipe(dest('out'));`,
+    files: { ...SCRIPT, ...MANY },
+    writes: 'out/many/39.js',
+    broken: [{ files: BAD_SCRIPT, place: 'src/a.js', cause: 'Unexpected token (2:8)', fate: 'handled' }],
+  },
+  'gulp-if': {
+    build: `exports.default = () => src('src/**/*.*').pipe(require('gulp-if')('*.css', ${postcss})).pipe(dest('out'));`,
+    files: STYLES,
+    more: MANY,
+    writes: 'out/a.css',
+    broken: [POSTCSS],
+  },
+  'gulp-sourcemaps': {
+    build: `const maps = require('gulp-sourcemaps');
+      exports.default = () => src('src/*.css').pipe(maps.init()).pipe(${postcss}).pipe(maps.write('.')).pipe(dest('out'));`,
+    files: STYLES,
+    writes: 'out/a.css.map',
+    broken: [POSTCSS],
+  },
+  'gulp-babel': {
+    build: `exports.default = () => src('src/**/*.js').pipe(require('gulp-babel')({ compact: true })).pipe(dest('out'));`,
+    files: SCRIPT,
+    more: MANY,
+    writes: 'out/many/39.js',
+    broken: [{ ...BABEL, fate: major === 5 ? 'lost' : undefined }],
+  },
+  'gulp-postcss': {
+    build: `exports.default = () => src('src/*.css').pipe(${postcss}).pipe(dest('out'));`,
+    files: STYLES,
+    writes: 'out/a.css',
+    broken: [POSTCSS],
+  },
+  'gulp-zip': {
+    build: `exports.default = async () => {
+      const { default: zip } = await import('gulp-zip'), { name } = require('./settings.json');
+      await require('stream/promises').pipeline(src('src/**', { encoding: false }), zip(name, { modifiedTime: new Date(1e12) }), dest('out'));
+    };`,
+    files: { ...SCRIPT, ...IMAGE, 'settings.json': '{ "name": "site.zip" }' },
+    writes: 'out/site.zip',
+    broken: [{ files: { 'settings.json': '{}' }, place: 'gulpfile.js:4', cause: '`filename` required' }],
+  },
+  'gulp-rev': {
+    build: `let rev;
+      exports.default = gulp.series(
+        async function load() { rev = (await import('gulp-rev')).default; },
+        function stamp() {
+          return src('src/**/*.*', { encoding: false, ...require('./settings.json') }).pipe(rev()).pipe(dest('out')).pipe(rev.manifest()).pipe(dest('out'));
+        },
+      );`,
+    files: { ...IMAGE, 'settings.json': '{}' },
+    more: MANY,
+    writes: 'out/rev-manifest.json',
+    broken: [{ files: { 'settings.json': '{ "buffer": false }' }, cause: 'Streaming not supported' }],
+  },
+  'gulp-mocha': {
+    build: `let mocha;
+      exports.default = gulp.series(
+        async function load() { mocha = (await import('gulp-mocha')).default; },
+        function test() { return src('test/*.js', { read: false }).pipe(mocha()); },
+      );`,
+    files: mochaTest(2),
+    prints: '1 passing',
+    broken: [{ files: mochaTest(3), place: 'test/sum.js:2:21', cause: '2 !== 3' }],
+  },
+  'gulp-shell': {
+    build: `exports.default = require('gulp-shell').task('${ROLLUP}');`,
+    files: SCRIPT,
+    writes: 'out/a.js',
+    broken: [{ files: BAD_SCRIPT, place: 'src/a.js:2:9', cause: 'Expression expected' }],
+  },
+  'webpack-stream': {
+    build: `exports.default = () => src('src/a.js').pipe(require('webpack-stream')({ mode: 'none' }, require('webpack'))).pipe(dest('out'));`,
+    files: SCRIPT,
+    writes: 'out/main.js',
+    // Its error names no file, and gulp 4 exits before webpack has printed one.
+    broken: [{ files: BAD_SCRIPT, place: major === 5 ? 'src/a.js:2:9' : '> 2 |', cause: 'Unexpected token' }],
+  },
+  'browserify with vinyl-source-stream': {
+    build: `exports.default = () => require('browserify')('src/a.js').bundle().pipe(require('vinyl-source-stream')('all.js')).pipe(dest('out'));`,
+    files: SCRIPT,
+    writes: 'out/all.js',
+    broken: [{ files: BAD_SCRIPT, place: 'src/a.js:2', cause: 'Unexpected token' }],
+  },
+  'merge-stream': {
+    // On gulp 5 it drops files unless each source ends in one of Node's streams.
+    build: `const styles = (glob) => src(glob).pipe(${postcss});
+      exports.default = () => require('merge-stream')(styles('src/*.css'), styles('src/*.pcss')).pipe(dest('out'));`,
+    files: STYLES,
+    more: { 'src/b.pcss': 'i { color: red }' },
+    writes: 'out/b.pcss',
+    broken: [POSTCSS],
+  },
+  lazypipe: {
+    build: `const maps = require('gulp-sourcemaps'), styles = require('lazypipe')().pipe(maps.init).pipe(() => ${postcss}).pipe(maps.write);
+      exports.default = () => src('src/*.css').pipe(styles()).pipe(dest('out'));`,
+    files: STYLES,
+    writes: 'out/a.css',
+    broken: [POSTCSS],
+  },
+  'browser-sync': {
+    build: `const sync = require('browser-sync').create();
+      const options = { server: 'out', listen: '127.0.0.1', port: 0, online: false, ui: false, open: false };
+      exports.default = gulp.series(
+        function serve(done) { sync.init(options, done); },
+        function styles() { return require('stream/promises').pipeline(src('src/*.css'), ${postcss}, dest('out'), sync.stream()); },
+        function visit() { return ${get('sync.instance.server')}; },
+        async function stop() { sync.exit(); },
+      );`,
+    files: STYLES,
+    prints: 'served a { color: green }',
+    broken: [POSTCSS],
+  },
+});
+
+describe.each(MAJORS)('gulp %i', (major) => testPlugins(gulp(major), plugins(major)));

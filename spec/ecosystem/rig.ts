@@ -1,0 +1,134 @@
+// Runs a small build three times, each in a folder of its own: without this package, with it, and with JUnit too.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { expect, test } from 'vitest';
+import { occurrences, project } from '../support/project';
+import { parseXml } from '../support/xml';
+
+export interface Plugin {
+  /** The build file, after its first line. */
+  build: string;
+  files: Record<string, string | Buffer>;
+  /** For the green build alone: a broken one would stop at any point among them. */
+  more?: Plugin['files'];
+  /** A file that the green build writes, or a text that it prints. */
+  writes?: string;
+  prints?: string;
+  broken?: Mistake[];
+}
+
+export interface Mistake {
+  /** These replace the green build's. */
+  files: Record<string, string>;
+  /** What the closing block and JUnit's failure must hold. */
+  place?: string;
+  cause: string;
+  /** The error fails nothing: the build file prints it, or gulp never gets it and the closing block warns. */
+  fate?: 'handled' | 'lost';
+}
+
+export interface Host {
+  /** The project, with the host's script, for a build file and its inputs. */
+  create(build: string, files: Plugin['files']): { app: ReturnType<typeof project>; bin: string };
+  /** What the host prints, without the words that our log has its own for. */
+  withoutChatter(output: string): string;
+}
+
+const PACKAGES = [...Object.keys(require('./package.json').dependencies), '.bin'];
+const WAYS = { plain: [], logged: [], junit: ['--listener=junit'] };
+
+export function withPlugins(files: Plugin['files'], major?: number) {
+  const app = project(undefined, { major, files });
+  for (const name of PACKAGES) app.link(name, join(__dirname, 'node_modules', name));
+  return app;
+}
+
+/** Without what differs between any two runs. */
+export function steady(output: string, dir: string): string {
+  return stripVTControlCharacters(output)
+    .replaceAll(`${dir}/`, '')
+    .replaceAll(dir, '.')
+    .replace(/\[\d\d:\d\d:\d\d\] /g, '')
+    .replace(/127\.0\.0\.1:\d+/g, 'ADDRESS')
+    .replace(/ \(\d+ms\)|\b[\d.]+ ?(?:[mμ]s|s)\b/g, '')
+    .replace(/^.*▇.*|\(\d{4}-\d\d-\d\d .*\)/gm, '');
+}
+
+function filesIn(dir: string, folder = dir): [string, string][] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => name !== 'node_modules' && name !== 'junit.xml')
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return filesIn(dir, path);
+      return [[relative(dir, path), readFileSync(path, 'latin1').replaceAll(dir, '.')]];
+    });
+}
+
+/** A host's report of an error is reworded, so it is compared word for word, without its stack. */
+export const wordsOf = (report: string) =>
+  [...new Set(report.replace(/^\s+at .*|root stylesheet/gm, '').match(/[A-Za-z]{3,}/g))].join('\n');
+
+/** The lines of `plain` that `logged` has less often. */
+export function lostLines(plain: string, logged: string): string[] {
+  const lines = plain.split('\n').flatMap((line) => line.trim() || []);
+  return lines.filter((line) => occurrences(logged, line) < lines.filter((each) => each === line).length);
+}
+
+/** Each closing block's outcome, and its text down to the total time. */
+export const closingBlocks = (output: string) =>
+  [...output.matchAll(/BUILD (SUCCESSFUL|FAILED)\n([^]*?)\n*\s*Total time/g)].map(([, outcome, text]) => [
+    outcome,
+    text,
+  ]);
+
+async function compare(host: Host, build: string, files: Plugin['files']) {
+  const [plain, logged, junit] = await Promise.all(
+    Object.entries(WAYS).map(async ([way, args]) => {
+      const { app, bin } = host.create(build, files);
+      const { status, stdout, stderr } = await app.node([bin, ...args], { env: way === 'plain' ? { PLAIN: '1' } : {} });
+      const [out, err] = [steady(stdout, app.dir), steady(stderr, app.dir)];
+      return { app, status, out, err, output: `${out}\n${err}`, files: Object.fromEntries(filesIn(app.dir)) };
+    }),
+  );
+  const said = [plain.out, plain.err].map(host.withoutChatter).join('\n');
+  for (const { status, files, output } of [logged, junit]) {
+    expect(status, output).toBe(plain.status);
+    expect(files).toEqual(plain.files);
+    expect(lostLines(said, output), output).toEqual([]);
+  }
+  const report = parseXml(junit.app.read('junit.xml'));
+  expect(report.all('testcase')).not.toEqual([]);
+  const failures = [...report.all('failure'), ...report.all('error')].map(({ text }) => steady(text, junit.app.dir));
+  return { plain, outputs: [logged.output, junit.output], failures };
+}
+
+export function testPlugins(host: Host, plugins: Record<string, Plugin>): void {
+  for (const [name, { build, files, more, writes, prints, broken = [] }] of Object.entries(plugins)) {
+    test(`${name}: a green build is the same, and gets no warning`, async () => {
+      const { plain, outputs, failures } = await compare(host, build, { ...files, ...more });
+      expect(plain.status, plain.output).toBe(0);
+      if (writes) expect(Object.keys(plain.files)).toContain(writes);
+      else expect(plain.output).toContain(prints);
+      for (const output of outputs) {
+        expect(closingBlocks(output)).toEqual([['SUCCESSFUL', '']]);
+        expect(occurrences(output.toLowerCase(), 'warning'), output).toBe(
+          occurrences(plain.output.toLowerCase(), 'warning'),
+        );
+      }
+      expect(failures).toEqual([]);
+    });
+
+    for (const { files: mistakes, place = '', cause, fate } of broken) {
+      test(`${name}: a broken build is the same, and tells ${`${place} ${cause}`.trim()}`, async () => {
+        const { plain, outputs, failures } = await compare(host, build, { ...files, ...mistakes });
+        expect(plain.status === 0, plain.output).toBe(fate !== undefined);
+        const blocks = outputs.flatMap(closingBlocks);
+        expect(blocks.map(([outcome]) => outcome)).toEqual(Array(2).fill(fate ? 'SUCCESSFUL' : 'FAILED'));
+        expect(failures).toHaveLength(fate ? 0 : 1);
+        for (const text of fate === 'handled' ? outputs : [...blocks.map(([, text]) => text), ...failures])
+          for (const part of [place, cause]) expect(text, outputs[0]).toContain(part);
+      });
+    }
+  }
+}
