@@ -12,33 +12,50 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LiveFile } from '../../lib/loggers/files/live-file';
 import { replaceFile } from '../../lib/loggers/files/report-file';
+import { play } from '../support/events';
 import { occurrences, project, scratchFolder } from '../support/project';
 import { parseXml } from '../support/xml';
 
 const REPORTS = { xml: 'XmlLogger.file', junit: 'JUnitLogger.file', html: 'HtmlLogger.file', json: 'JsonLogger.file' };
 const TALK = `exports.default = async () => { for (let i = 0; i < 5000; i++) console.log('line ' + i + ' of a build that has much to say'); };`;
 
+function talk(build) {
+  const task = build.start('default');
+  for (let line = 0; line < 5000; line++) task.say(`line ${line} of a build that has much to say`);
+}
+
 test.each(Object.entries(REPORTS))(
   'the %s report replaces the old file as a whole, through a link too',
-  async (name, key) => {
-    const app = project(TALK, { files: { 'out/real': 'old' } });
-    linkSync(app.path('out/real'), app.path('reader'));
-    symlinkSync('real', app.path('out/link'));
-    await app.gulp(['--quiet', '--listener', name, '-D', `${key}=out/link`]);
+  (name, key) => {
+    const temp = scratchFolder();
+    const script = (build) => {
+      linkSync(build.path('out/real'), build.path('reader'));
+      symlinkSync('real', build.path('out/link'));
+      talk(build);
+    };
+    const app = play(script, `--quiet --listener ${name} -D ${key}=out/link`, {
+      files: { 'out/real': 'old' },
+      env: { TMPDIR: temp },
+    });
     expect([app.read('reader'), lstatSync(app.path('out/link')).isSymbolicLink()]).toEqual(['old', true]);
     expect(app.read('out/real')).toContain('line 4999');
-    expect([readdirSync(app.path('out')), readdirSync(app.temp)]).toEqual([['link', 'real'], []]);
+    expect([readdirSync(app.path('out')), readdirSync(temp)]).toEqual([['link', 'real'], []]);
   },
 );
 
-test.skipIf(!existsSync('/dev/full')).each(Object.entries(REPORTS))(
-  'a full disk under the %s report is told once, with the file',
-  async (name, key) => {
-    const { status, stderr } = await project(TALK).gulp(['--quiet', '--listener', name, '-D', `${key}=/dev/full`]);
+test.skipIf(!existsSync('/dev/full'))(
+  'a full disk under a report is told once, with the file, and fails nothing',
+  async () => {
+    const flags = Object.entries(REPORTS).flatMap(([name, key]) => ['--listener', name, '-D', `${key}=/dev/full`]);
+    const { status, stderr } = await project(TALK).gulp(['--quiet', ...flags]);
     expect([status, stderr]).toEqual([
       0,
-      expect.stringMatching(/^gulp-ant-loggers: Cannot write .*\/dev\/full: ENOSPC.*\n$/),
+      expect.stringMatching(/^(?:gulp-ant-loggers: Cannot write .*\/dev\/full: ENOSPC.*\n){1,4}$/),
     ]);
+    for (const [name, key] of Object.entries(REPORTS)) {
+      const { warnings } = play(talk, `--quiet --listener ${name} -D ${key}=/dev/full`);
+      expect(warnings).toEqual([expect.stringMatching(/^Cannot write .*\/dev\/full: ENOSPC.*$/)]);
+    }
   },
 );
 
@@ -76,6 +93,17 @@ test('logs in a folder that the build deletes are there at the end, and whole', 
   ]);
   for (const name of ['out/a.log', 'out/b', 'out/c']) expect(app.read(name)).toMatch(/before[^]*after/);
   expect(stderr).toContain(`${app.path('out/a.log')} was deleted during the build`);
+});
+
+test('a build that deletes its current folder still gets every report', async () => {
+  const app = project(
+    `exports.default = async () => { fs.rmSync(process.cwd(), { recursive: true }); console.log('after'); };`,
+  );
+  const { status, stdout } = await app.gulp(
+    [...Object.keys(REPORTS), 'summary'].flatMap((name) => ['--listener', name]),
+  );
+  expect([status, stdout]).toEqual([0, expect.stringContaining('Slowest tasks:')]);
+  for (const name of ['log.xml', 'junit.xml', 'log.html', 'log.jsonl']) expect(app.read(name)).toContain('after');
 });
 
 test('a folder that has become a file is told, with the report', async () => {

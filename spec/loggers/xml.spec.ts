@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { serialize } from '../../lib/loggers/xml/document';
 import { cdata, escapeText } from '../../lib/loggers/xml/escape';
+import { play } from '../support/events';
 import { MAJORS, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
 import { parseXml } from '../support/xml';
@@ -30,16 +31,20 @@ test('elements can nest deeper than the call stack', () => {
 });
 
 test.each([
-  ['xml', true],
-  ['junit', true],
-  ['html', false],
-  ['json', false],
-])('with the %s listener, whether xmlbuilder2 is loaded is %s', async (listener, isLoaded) => {
-  const app = project(`exports.default = async () => {};
-    process.on('exit', () => fs.writeFileSync('modules', Object.keys(require.cache).join()));`);
-  await app.gulp(['--listener', listener]);
-  expect(app.read('modules').includes('xmlbuilder2')).toBe(isLoaded);
-});
+  ['xml junit html json summary', true],
+  ['html json summary', false],
+])(
+  'with the listeners %s, all that they need is loaded before the first task, and xmlbuilder2: %s',
+  async (names, isLoaded) => {
+    const app =
+      project(`let before; exports.default = async () => { before = Object.keys(require.cache); console.log('x'); };
+    process.on('exit', () => fs.writeFileSync('modules', JSON.stringify([before, Object.keys(require.cache).slice(before.length)])));`);
+    await app.gulp(names.split(' ').flatMap((name) => ['--listener', name]));
+    const [before, later] = JSON.parse(app.read('modules'));
+    expect(before.join().includes('xmlbuilder2')).toBe(isLoaded);
+    expect(later.filter((path) => /xmlbuilder2|oozcitak|dist.loggers/.test(path))).toEqual([]);
+  },
+);
 
 describe.each(MAJORS)('on gulp %i', (major) => {
   test('as the logger, standard output is the document and nothing else', async () => {
@@ -92,13 +97,24 @@ test('as a listener it gets every priority, creates its folders, and takes both 
   ]);
 });
 
-test('a long log of parallel tasks comes back from the spool whole and in order', async () => {
-  const app =
-    project(`const talk = (name) => async () => { for (let i = 0; i < 20000; i++) { console.log(name + 'é😀' + i); if (i % 700 === 0) await pause(0); } };
-    exports.a = talk('a'); exports.b = talk('b');`);
-  await app.gulp(['a', 'b', '--logger', 'xml', '-l', 'out.xml']);
+test('a long log of parallel tasks comes back from the spool whole and in order', () => {
+  const app = play((build) => {
+    const tasks = ['a', 'b'].map((name) => build.start(name));
+    for (let from = 0; from < 20000; from += 625)
+      for (const run of tasks) for (let line = from; line < from + 625; line++) run.say(`${run.task.name}é😀${line}`);
+  }, '--logger xml -l out.xml');
   const texts = parseXml(app.read('out.xml'))
     .all('task')
     .map(({ children }) => children.map(({ text }) => text));
   expect(texts).toEqual(['a', 'b'].map((name) => Array.from({ length: 20000 }, (_, index) => `${name}é😀${index}`)));
+});
+
+test('the lines of many short tasks come back from the spool, each under its own task', () => {
+  const lines = Array.from({ length: 3000 }, (_, index) => `é😀${index}${'x'.repeat(index % 90)}`);
+  const { read } = play((build) => lines.forEach((line) => build.start('t').say(line).end()), '--listener xml');
+  expect(
+    parseXml(read('log.xml'))
+      .all('task')
+      .map(({ children }) => children[0].text),
+  ).toEqual(lines);
 });
