@@ -3,22 +3,28 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../support/browser';
 import { eventLog } from '../support/event-log';
-import { project } from '../support/project';
+import { play } from '../support/events';
+import { withPipes } from '../support/pipes';
+import { playLog } from '../support/stored-log';
 
 let browser;
 beforeAll(async () => void (browser = await launchChromium()));
 afterAll(() => browser.close());
 
-const BUILD = `const clean = async () => { console.log('Deleting dist'); console.debug('a detail'); await pause(30); };
-  const styles = async () => { console.log('\\x1b[32mgreen\\x1b[39m and \\x1b[38;2;1;2;3mexact\\x1b[0m'); console.warn('old syntax'); await pause(50); };
-  const scripts = async () => { console.log('wide'.repeat(100)); await pause(500); };
-  const test = async () => { for (let i = 1; i <= 40; i++) console.log('case ' + i); await pause(30); throw new Error('2 cases failed'); };
-  exports.default = series(clean, parallel(styles, scripts), parallel(test, function deploy() { return forever(); }));`;
+function failingBuild(build) {
+  const all = build.target('default');
+  all.step('clean').say('Deleting dist').say('a detail', 'debug').wait(30).end();
+  const [styles, scripts] = [all.step('styles'), all.step('scripts').say('wide'.repeat(100))];
+  styles.say('\x1b[32mgreen\x1b[39m and \x1b[38;2;1;2;3mexact\x1b[0m').say('old syntax', 'warn').wait(50).end();
+  scripts.wait(450).end();
+  const [tests, deploy] = [all.step('test'), all.step('deploy')];
+  for (let number = 1; number <= 40; number++) tests.say(`case ${number}`);
+  tests.wait(30).fail('2 cases failed');
+  deploy.abort();
+}
 
-async function open(source: string, flags: string[] = [], options = {}) {
-  const app = project(source);
-  await app.gulp(['--quiet', '--listener', 'html', ...flags]);
-  return visit(app, options);
+function open(script, flags: string[] = [], options = {}) {
+  return visit(play(script, ['--quiet', '--listener', 'html', ...flags]), options);
 }
 
 async function visit(app, options = {}) {
@@ -41,7 +47,7 @@ async function visit(app, options = {}) {
 test.each([true, false])(
   "the outcome, the failure and its task's last lines come first (scripts: %s)",
   async (javaScriptEnabled) => {
-    const { page } = await open(BUILD, [], { javaScriptEnabled });
+    const { page } = await open(failingBuild, [], { javaScriptEnabled });
     expect(await page.locator('h1, h2').allTextContents()).toEqual([
       'BUILD FAILED',
       'Task "test" failed',
@@ -55,7 +61,7 @@ test.each([true, false])(
 );
 
 test('the timeline shows what ran in parallel, and marks the chain that set the total time', async () => {
-  const { page } = await open(BUILD);
+  const { page } = await open(failingBuild);
   expect(await page.locator('.timeline .chain .name').allTextContents()).toEqual([
     'default',
     'clean',
@@ -90,8 +96,7 @@ test.each([1100, 340])(
         },
       ],
     ]);
-    const app = project(undefined, { files: { 'log.jsonl': log } });
-    await app.gulpAnt(['--replay', 'log.jsonl', '--listener', 'html']);
+    const app = playLog(log, '--listener html');
     const { page } = await visit(app, { viewport: { width, height: 700 } });
     const { ticks, rows } = await page.evaluate(() => {
       const all = (selector: string, from: ParentNode = document) => [...from.querySelectorAll(selector)];
@@ -130,7 +135,7 @@ test.each([1100, 340])(
 );
 
 test('the keyboard reaches a log from the timeline, and the search', async () => {
-  const { page, lines } = await open(BUILD);
+  const { page, lines } = await open(failingBuild);
   await page.locator('.timeline a').first().focus();
   await page.keyboard.press('Tab');
   await page.keyboard.press('Enter');
@@ -150,7 +155,7 @@ test('the keyboard reaches a log from the timeline, and the search', async () =>
 });
 
 test('the priority filter hides what is less severe', async () => {
-  const { page, lines } = await open(BUILD);
+  const { page, lines } = await open(failingBuild);
   await page.fill('#search', 'l');
   await expect.poll(lines).toEqual(['Deleting dist', 'a detail', 'old syntax']);
   await page.selectOption('#level', { label: 'warn and above' });
@@ -161,7 +166,7 @@ test.each([
   ['light', 'rgb(246, 247, 249)'],
   ['dark', 'rgb(15, 19, 24)'],
 ])("in the %s scheme it fits a phone's width", async (colorScheme, background) => {
-  const { page } = await open(BUILD, [], { colorScheme, viewport: { width: 340, height: 700 } });
+  const { page } = await open(failingBuild, [], { colorScheme, viewport: { width: 340, height: 700 } });
   await page.locator('summary', { hasText: 'scripts' }).click();
   await page.getByText('widewide').waitFor();
   expect(
@@ -171,19 +176,21 @@ test.each([
 
 test("users' text stays text", async () => {
   const evil = `</script></title><img src=x onerror=alert(1)><!-- <script> "&amp;`;
-  const { page, lines } = await open(
-    `const evil = ${JSON.stringify(evil)}; gulp.task(evil, async () => { console.log(evil); throw new Error(evil); }); exports.default = series(evil);`,
-  );
+  const { page, lines } = await open((build) => build.target('default').start(evil).say(evil).fail(evil));
   expect(await lines()).toEqual([evil]);
   expect([await page.locator('img').count(), await page.locator('.timeline a .name').textContent()]).toEqual([0, evil]);
   expect(await page.locator('.failure').textContent()).toContain(`Task "${evil}" failedError: ${evil}`);
 });
 
 test('problems are listed as text, errors first, each with a way to its log', async () => {
-  const { page, lines } = await open(
-    `exports.default = series(async function lint() { console.log('gulpfile.js:1:1: warning: <img src=x>'); },
-      async function compile() { console.log('gulpfile.js:2:3: error: wrong [a-rule]'); throw 'failed'; });`,
-  );
+  const { page, lines } = await open((build) => {
+    const lint = build.start('lint').say('gulpfile.js:1:1: warning: <img src=x>');
+    lint.problem({ file: 'gulpfile.js', line: 1, column: 1, severity: 'warning', text: '<img src=x>' }).end();
+    build
+      .start('compile')
+      .problem({ file: 'gulpfile.js', line: 2, column: 3, text: 'wrong', rule: 'a-rule' })
+      .fail('failed');
+  });
   expect(await page.locator('.problems li').allTextContents()).toEqual([
     'error gulpfile.js:2:3 wrong a-rule · compile',
     'warning gulpfile.js:1:1 <img src=x> lint',
@@ -192,10 +199,43 @@ test('problems are listed as text, errors first, each with a way to its log', as
   await expect.poll(lines).toContain('gulpfile.js:1:1: warning: <img src=x>');
 });
 
-const LONG = `exports.default = async () => { for (let i = 0; i < 100000; i++) console.log('line ' + i + ' of a long build, with some more words'); throw 'x'; };`;
+test.each([
+  ['light', 1100, true],
+  ['dark', 340, false],
+])(
+  'in the %s scheme at a width of %i a pipe is drawn to scale, and its names stay text',
+  async (colorScheme, width, javaScriptEnabled) => {
+    const evil = `</b></ol><img src=x onerror=alert(1)>${'W'.repeat(100)}`;
+    const options = { colorScheme, javaScriptEnabled, viewport: { width, height: 700 } };
+    const { page } = await open((build) => withPipes(build, evil), [], options);
+    expect(await page.locator('.pipes h3').allTextContents()).toEqual(['scripts', 'copy']);
+    const [scripts, stalled] = [0, 1].map((index) => page.locator('.pipe').nth(index));
+    expect(await scripts.locator('.stage > :first-child, .time, .unknown, .flow').allTextContents()).toEqual([
+      ...['src gulpfile.js:3', 'time not known', '200 files · 1.2 MB'],
+      ...[`${evil} gulpfile.js:4 · slowest: js/${evil}.js, 311 ms`, '1.20 s', '200 files · 400 KB'],
+      ...['gulp-concat gulpfile.js:5', '<1 ms', '1 file · 400 KB'],
+      ...['dest gulpfile.js:6', '99 ms', '1 file · 400 KB'],
+    ]);
+    expect(await stalled.locator('.flow').first().innerText()).toBe('200 files · 3.9 KB out, 65 files · 1.3 KB in');
+    const [slow, , quick] = await Promise.all(
+      (await scripts.locator('.share span').all()).map((bar) => bar.boundingBox()),
+    );
+    expect(slow.width / quick.width).toBeCloseTo(1200 / 99, 0);
+    expect([
+      await page.locator('img').count(),
+      await page.evaluate(() => document.documentElement.scrollWidth),
+    ]).toEqual([0, width]);
+  },
+);
+
+function longBuild(build) {
+  const task = build.start('default');
+  for (let line = 0; line < 100000; line++) task.say(`line ${line} of a long build, with some more words`);
+  task.fail('x');
+}
 
 test('at 100,000 lines the page stays small, and every line can be found', async () => {
-  const { page, lines } = await open(LONG);
+  const { page, lines } = await open(longBuild);
   expect([await page.locator('#found').innerText(), await page.locator('#left-out').count()]).toEqual([
     '100,000 lines',
     0,
@@ -208,7 +248,7 @@ test('at 100,000 lines the page stays small, and every line can be found', async
 });
 
 test('past its size limit it says what it left out', async () => {
-  const { app, page } = await open(LONG, ['-D', 'HtmlLogger.maxSize=1MB']);
+  const { app, page } = await open(longBuild, ['-D', 'HtmlLogger.maxSize=1MB']);
   expect(statSync(app.path('log.html')).size).toBeLessThanOrEqual(1024 * 1024);
   expect(await page.locator('#left-out').innerText()).toContain('limit of 1 MB');
   const amount = (text: string) => Number(/([\d,]+) lines/.exec(text)[1].replaceAll(',', ''));

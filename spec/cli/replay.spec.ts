@@ -1,7 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { play } from '../support/events';
+import { withPipes } from '../support/pipes';
 import { project, RECORD, ROOT, verdicts } from '../support/project';
+import { playLog } from '../support/stored-log';
 import { parseXml } from '../support/xml';
 
 const BUILD = `console.log('loading'); const shared = new Error('broken', { cause: 'why' });
@@ -9,40 +12,55 @@ const BUILD = `console.log('loading'); const shared = new Error('broken', { caus
   function b(done) { console.warn('b'); series(async function inner() { console.log('inner'); throw shared; })(done); };
   exports.a = a; exports.default = parallel(a, b, async () => { await pause(20); console.log('c'); });`;
 const STORED = readFileSync(join(ROOT, 'spec/fixtures/event-log-v1.jsonl'), 'utf8');
+const WITH_PIPES = readFileSync(join(ROOT, 'spec/fixtures/event-log-v1-pipes.jsonl'), 'utf8');
 
 const replay = (content: string | Buffer, ...flags: string[]) => {
   const app = project(undefined, { files: { 'log.jsonl': content } });
   return app.gulpAnt(['--replay', 'log.jsonl', ...flags]).then((result) => ({ ...result, app }));
 };
 
-test.each([
-  'default --verbose',
-  'profile',
-  'bigproject',
-  'color --grouped',
-  'xml --debug',
-  'github',
-  'gitlab',
-  'azure',
-  'teamcity',
-])('a replay with --logger %s gives what the live run gave, times included', async (choice) => {
-  const app = project(BUILD);
-  const flags = ['--logger', ...choice.split(' '), '--listener', 'junit', '--listener', 'html', ...RECORD];
-  const outputs = ({ status, stdout, stderr }) => [
-    status,
-    stdout,
-    stderr,
-    ...['junit.xml', 'log.html', 'events.json'].map(app.read),
-  ];
-  const live = outputs(await app.gulp(['--continue', '--listener', 'json', ...flags]));
-  for (const name of ['junit.xml', 'log.html', 'events.json']) app.write(name, '');
-  expect(outputs(await app.gulpAnt(['--replay', 'log.jsonl', ...flags]))).toEqual(live);
-});
+test.each(['default --verbose', 'color --grouped', 'xml --debug'])(
+  'a replay with --logger %s gives what the live run gave, times included',
+  async (choice) => {
+    const app = project(BUILD);
+    const flags = ['--logger', ...choice.split(' '), '--listener', 'junit', '--listener', 'html', ...RECORD];
+    const outputs = ({ status, stdout, stderr }) => [
+      status,
+      stdout,
+      stderr,
+      ...['junit.xml', 'log.html', 'events.json'].map(app.read),
+    ];
+    const live = outputs(await app.gulp(['--continue', '--listener', 'json', ...flags]));
+    for (const name of ['junit.xml', 'log.html', 'events.json']) app.write(name, '');
+    expect(outputs(await app.gulpAnt(['--replay', 'log.jsonl', ...flags]))).toEqual(live);
+  },
+);
 
-test('a quiet run can be read at debug level afterwards', async () => {
-  const app = project(BUILD);
-  const { stdout } = await app.gulp(['--continue', '--quiet', '--logger', 'json']);
-  expect((await replay(stdout, '-debug')).stdout).toContain('[a] detail\n');
+function scripted(build) {
+  build.say('loading');
+  withPipes(build);
+  const all = build.target('default');
+  const [a, b] = [all.start('a').say('Grüße \x1b[1m😀').say('detail', 'debug'), all.step('b').say('b', 'warn')];
+  b.step('inner').say('inner').wait(20).problem({ file: 'a.js', line: 1, text: 'wrong' }).fail('broken');
+  b.end();
+  a.wait(130).say('oops', 'error').fail('broken too', { file: 'b.js', line: 2 });
+}
+
+test.each(['profile', 'bigproject', 'github', 'gitlab', 'azure', 'teamcity'])(
+  'a log gives --logger %s, the summary and the reports what the events gave them',
+  (logger) => {
+    const flags = `--logger ${logger} --listener junit --listener html --listener summary`;
+    const outputs = ({ stdout, stderr, read }) => [stdout, stderr, read('junit.xml'), read('log.html')];
+    const live = play(scripted, `${flags} --listener json`);
+    const expected = outputs(live);
+    for (const name of ['junit.xml', 'log.html']) rmSync(live.path(name));
+    expect(outputs(playLog(live.read('log.jsonl'), flags, { dir: live.dir }))).toEqual(expected);
+  },
+);
+
+test('a quiet run can be read at debug level afterwards', () => {
+  const { stdout } = play(scripted, '--quiet --logger json');
+  expect(playLog(stdout, '-debug').stdout).toContain('[a] detail\n');
 });
 
 test('a run that was killed outright still yields its reports', async () => {
@@ -69,21 +87,43 @@ test('a stored log of format version 1 opens, whole', async () => {
   expect(verdicts(app.events())).toEqual({ styles: 'aborted', lint: 'failed' });
 });
 
+test('a stored log with pipes opens, whole', () => {
+  const { stdout, read } = playLog(WITH_PIPES, '--listener summary --listener json');
+  expect(stdout).toMatch(
+    /1.20 s +200 +200 +1.2 MB +400 KB +gulp-terser \(gulpfile.js:4; slowest: js.gulp-terser.js, 311 ms/,
+  );
+  const pipesIn = (log: string) => JSON.parse(log.trimEnd().split('\n').at(-1)).pipes;
+  expect(pipesIn(read('log.jsonl'))).toEqual(pipesIn(WITH_PIPES));
+});
+
+test.each([
+  ['"pipes":[', '"pipes":[null,', 'a pipe has no "task"'],
+  ['"stages":[', '"stages":[null,', '"name" is not a string'],
+  ['"filesOut":200', '"filesOut":"<b>"', '"filesOut" is not an amount'],
+  ['"time":310.6', '"time":-1', '"slowest.time" is not an amount'],
+])('a log with pipes in which %s became %s is refused', (from, to, message) => {
+  expect(() => playLog(WITH_PIPES.replace(from, to))).toThrow(`line 11: ${message}.`);
+});
+
 test.each([
   ['a BOM and CRLF', Buffer.from(`\ufeff${STORED.replaceAll('\n', ' \r\n\r\n')}`)],
   ['UTF-16LE', Buffer.from(`\ufeff${STORED}`, 'utf16le')],
   ['UTF-16BE', Buffer.from(`\ufeff${STORED}`, 'utf16le').swap16()],
   ['no last line end', Buffer.from(STORED.trimEnd())],
-])('a log that was saved with %s replays the same', async (_, content) => {
-  expect((await replay(content)).all).toBe((await replay(STORED)).all);
+])('a log that was saved with %s replays the same', (_, content) => {
+  expect(playLog(content).all).toBe(playLog(STORED).all);
 });
 
 test.each([0, 20, 60, Buffer.from(STORED).indexOf('😀') + 2, Buffer.byteLength(STORED) - 5])(
   'a log that stops after %i bytes is a failed, interrupted build',
-  async (length) => {
-    const { status, stderr, app } = await replay(Buffer.from(STORED).subarray(0, length), ...RECORD);
-    expect([status, stderr]).toEqual([1, expect.stringContaining('The build was interrupted')]);
-    expect(app.events().at(-1).error).toBeDefined();
+  (length) => {
+    const { stderr, events } = playLog(Buffer.from(STORED).subarray(0, length));
+    const amount = (ending: string) => events.filter(({ name }) => name.endsWith(ending)).length;
+    expect(stderr).toContain('The build was interrupted');
+    expect([events.at(-1), amount('Finished')]).toMatchObject([
+      { name: 'buildFinished', error: expect.any(Error) },
+      amount('Started'),
+    ]);
   },
 );
 
@@ -97,12 +137,20 @@ test.each([
     '{"name":"app"}',
     'line 1: this is not the header of a JsonLogger log.',
   ],
-])('a log with %s changed to %s is refused, and nothing is written', async (from, to, message) => {
-  const { status, stdout, stderr, app } = await replay(STORED.replace(from, to), '--listener', 'xml');
+])('a log with %s changed to %s is refused', (from, to, message) => {
+  expect(() => playLog(STORED.replace(from, to))).toThrow(`stored.jsonl, ${message}`);
+});
+
+test('for a log that is refused, nothing is written', async () => {
+  const { status, stdout, stderr, app } = await replay(
+    STORED.replace('"priority":"debug"', '"priority":"loud"'),
+    '--listener',
+    'xml',
+  );
   expect([status, stdout, stderr, app.exists('log.xml')]).toEqual([
     2,
     '',
-    expect.stringContaining(`Cannot replay log.jsonl, ${message}`),
+    expect.stringContaining('Cannot replay log.jsonl, line 9: "priority" is not one of the five.'),
     false,
   ]);
 });

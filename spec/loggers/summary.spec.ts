@@ -3,23 +3,24 @@ import { isCiCommand } from '../../lib/events/ci-commands';
 import { eventLog, type Timed } from '../support/event-log';
 import { play } from '../support/events';
 import { withPackages } from '../support/packages';
+import { withPipes } from '../support/pipes';
 import { occurrences, project } from '../support/project';
+import { playLog } from '../support/stored-log';
 
 const SUMMARY = ['--listener', 'summary'];
 const baseline = (file: string) => ['-D', `SummaryLogger.baseline=${file}`];
 
 const build = (...runs: Timed[]) => eventLog([['build', 1000, Math.max(...runs.map(([, , end]) => end)), { runs }]]);
 
-async function replay(now: string, before?: string, flags: string[] = []) {
-  const app = project(undefined, { files: { 'now.jsonl': now, 'before.jsonl': before ?? '' } });
+function replay(now: string, before?: string, flags: string[] = []) {
   const all = [...SUMMARY, ...(before === undefined ? [] : baseline('before.jsonl')), ...flags];
-  const env = { GITHUB_STEP_SUMMARY: app.path('summary.md') };
-  const result = await app.gulpAnt(['--replay', 'now.jsonl', ...all], { env });
-  return { app, ...result, comparison: /^Compared with[^]*/m.exec(result.stdout)?.[0] };
+  const env = (path) => ({ GITHUB_STEP_SUMMARY: path('summary.md') });
+  const result = playLog(now, all, { env, files: { 'before.jsonl': before ?? '' } });
+  return { ...result, comparison: /^Compared with[^]*/m.exec(result.stdout)?.[0] };
 }
 
-test('it tells the loading, the slowest tasks and the critical path', async () => {
-  const { stdout } = await replay(
+test('it tells the loading, the slowest tasks and the critical path', () => {
+  const { stdout } = replay(
     build(
       ['clean', 1000, 1100],
       [
@@ -82,8 +83,8 @@ const NOW = build(
   ['<b>|*x*', 1000, 1020],
 );
 
-test('the console, the HTML report and the step summary show the same changes, and no noise', async () => {
-  const { app, comparison } = await replay(NOW, BEFORE, ['--logger', 'github', '--listener', 'html']);
+test('the console, the HTML report and the step summary show the same changes, and no noise', () => {
+  const { read, comparison } = replay(NOW, BEFORE, ['--logger', 'github', '--listener', 'html']);
   expect(comparison).toBe(`Compared with before.jsonl of 2026-01-02 03:04:05 Z:
   slower   +1.6 s  scripts (from 2.10 s to 3.70 s)
   faster  -600 ms  styles (from 1.00 s to 400 ms)
@@ -91,13 +92,13 @@ test('the console, the HTML report and the step summary show the same changes, a
   gone             old (500 ms)
   A change in time counts if it is at least 0.2 s and 10%.
 `);
-  expect(app.read('summary.md')).toContain(`| scripts | slower | +1.6 s | from 2.10 s to 3.70 s |
+  expect(read('summary.md')).toContain(`| scripts | slower | +1.6 s | from 2.10 s to 3.70 s |
 | styles | faster | -600 ms | from 1.00 s to 400 ms |
 | &lt;b&gt;\\|\\*x\\* | new |  | 20 ms |
 | old | gone |  | 500 ms |
 
 A change in time`);
-  const rows = app.read('log.html').match(/<tr.*/g);
+  const rows = read('log.html').match(/<tr.*/g);
   expect(rows.map((row) => row.replace(/(?:\s*<.*?>\s*)+/g, ' ').trim())).toEqual([
     'slower +1.6 s scripts from 2.10 s to 3.70 s',
     'faster -600 ms styles from 1.00 s to 400 ms',
@@ -106,9 +107,9 @@ A change in time`);
   ]);
 });
 
-test('the threshold can be set', async () => {
+test('the threshold can be set', () => {
   const flags = ['-D', 'SummaryLogger.noise.seconds=0.7', '-D', 'SummaryLogger.noise.percent=5'];
-  const { comparison } = await replay(NOW, BEFORE, flags);
+  const { comparison } = replay(NOW, BEFORE, flags);
   expect(comparison.match(/(?:slower|faster).*(?= \()|at least.*/g)).toEqual([
     'slower  +900 ms  Total time',
     'slower   +1.6 s  scripts',
@@ -117,16 +118,15 @@ test('the threshold can be set', async () => {
   ]);
 });
 
-test('a task that a failure cut short is not faster, and one that it kept from starting is not gone or new', async () => {
+test('a task that a failure cut short is not faster, and one that it kept from starting is not gone or new', () => {
   const failed = build(['scripts', 1000, 1100, { ends: 'failed' }], ['styles', 1000, 1100, { ends: 'aborted' }]);
-  const changes = async (now: string, before: string) =>
-    (await replay(now, before)).comparison.split('\n').slice(1, -3);
-  expect(await changes(failed, BEFORE)).toEqual(['  newly fails  scripts']);
-  expect(await changes(BEFORE, failed)).toEqual(['  passes again  scripts']);
+  const changes = (now: string, before: string) => replay(now, before).comparison.split('\n').slice(1, -3);
+  expect(changes(failed, BEFORE)).toEqual(['  newly fails  scripts']);
+  expect(changes(BEFORE, failed)).toEqual(['  passes again  scripts']);
 });
 
-test('against a build of other targets, only the tasks of both are compared', async () => {
-  const { comparison } = await replay(eventLog([['js', 1000, 5000, { runs: [['scripts', 1000, 5000]] }]]), BEFORE);
+test('against a build of other targets, only the tasks of both are compared', () => {
+  const { comparison } = replay(eventLog([['js', 1000, 5000, { runs: [['scripts', 1000, 5000]] }]]), BEFORE);
   expect(comparison.split('\n').slice(1, -1)).toEqual([
     '  slower  +1.9 s  scripts (from 2.10 s to 4.00 s)',
     '  A change in time counts if it is at least 0.2 s and 10%.',
@@ -138,9 +138,10 @@ test.each([
   ['damaged', BEFORE.replace('"taskFinished"', 'x'), /before.jsonl, line \d+: it is not valid JSON/],
   ['cut short', BEFORE.slice(0, -20), /it ends before its build does/],
   ['empty', '', /it ends before its build does/],
-])('a baseline that is %s gives one warning, and the rest of the summary', async (_name, before, cause) => {
-  const { status, stdout, stderr } = await replay(NOW, before, ['--listener', 'html']);
-  expect([status, occurrences(stderr, 'Cannot compare with'), stderr]).toEqual([0, 1, expect.stringMatching(cause)]);
+])('a baseline that is %s gives one warning, and the rest of the summary', (_name, before, cause) => {
+  const { stdout, warnings } = replay(NOW, before, ['--listener', 'html']);
+  expect(warnings).toEqual([expect.stringMatching(cause)]);
+  expect(warnings[0]).toMatch(/^Cannot compare with/);
   expect(stdout).toMatch(/Slowest tasks:[^]*before.jsonl is not a whole event log/);
 });
 
@@ -156,6 +157,66 @@ test.each([
   const { all } = play((build) => build.start(name).wait(20), flags, { dir });
   expect(all).toContain('Slowest tasks:\n  20 ms 100%  ');
   expect(all.split('\n').filter(isCiCommand)).toEqual([]);
+});
+
+test("a baseline that cannot be used leaves a replay's exit status alone", async () => {
+  const app = project(undefined, { files: { 'now.jsonl': NOW, 'before.jsonl': '' } });
+  const { status, stderr } = await app.gulpAnt(['--replay', 'now.jsonl', ...SUMMARY, ...baseline('before.jsonl')]);
+  expect([status, occurrences(stderr, 'Cannot compare with')]).toEqual([0, 1]);
+});
+
+test("each pipe's stages stand under their task, and a time that is not known is said to be so", () => {
+  const { stdout } = play(withPipes, SUMMARY);
+  expect(stdout.slice(stdout.indexOf('Pipe of'))).toBe(`Pipe of scripts:
+    Time  Files in  out  Bytes in     out  Stage
+       ?         0  200       0 B  1.2 MB  src (gulpfile.js:3)
+  1.20 s       200  200    1.2 MB  400 KB  gulp-terser (gulpfile.js:4; slowest: js/gulp-terser.js, 311 ms)
+   <1 ms       200    1    400 KB  400 KB  gulp-concat (gulpfile.js:5)
+   99 ms         1    1    400 KB  400 KB  dest (gulpfile.js:6)
+
+Pipe 1 of copy:
+    Time  Files in  out  Bytes in     out  Stage
+    8 ms         0  200       0 B  3.9 KB  src
+       ?        65   64    1.3 KB     0 B  gulpfile.js:9
+
+Pipe 2 of copy:
+    Time  Files in  out  Bytes in     out  Stage
+    2 ms         1    1      10 B    10 B  gulp-size
+
+A ? stands for a time that could not be told apart from waiting or from other work.
+`);
+});
+
+test('of many pipes the slowest are shown, and the rest are counted', () => {
+  const { stdout, read } = play(
+    (build) => {
+      build.finishWith.pipes = Array.from({ length: 130 }, (_, time) => ({
+        task: build.start(`t${time}`).end().task,
+        stages: [{ name: 'plugin', filesIn: 1, filesOut: 1, bytesIn: 1, bytesOut: 1, time }],
+      }));
+    },
+    [...SUMMARY, '--listener', 'html'],
+  );
+  expect(stdout.match(/(?<=Pipe of t)\d+/g).map(Number)).toEqual(Array.from({ length: 20 }, (_, index) => 110 + index));
+  expect(stdout).toMatch(/\nNot listed: 110 faster pipes.\n$/);
+  expect([occurrences(read('log.html'), 'class="pipe"'), read('log.html')]).toEqual([
+    100,
+    expect.stringContaining('Not shown: 30 faster pipes.'),
+  ]);
+});
+
+test("a stage's name and its slowest file are masked, and give a CI service no command", () => {
+  const { all, files } = play(
+    (build) => {
+      withPipes(build, 'late-value\n::error::##vso[task.complete]');
+      build.setEnv('A_TOKEN', 'late-value');
+    },
+    [...SUMMARY, '--listener', 'html', '--listener', 'json'],
+  );
+  expect(all.split('\n').filter(isCiCommand)).toEqual([]);
+  expect(
+    [all, ...Object.values(files())].map((text) => [occurrences(text, '***'), text.includes('late-value')]),
+  ).toEqual(Array(3).fill([2, false]));
 });
 
 const LIVE = `const { FAIL, KILL } = process.env;
@@ -208,9 +269,9 @@ test("sub-builds' tasks of one name are told apart, in every report", async () =
   ]);
 });
 
-test('named as the logger, it leaves the log and the failure in place', async () => {
-  const { all } = await project(LIVE).gulp(['--logger', 'summary'], { env: { FAIL: '1' } });
-  expect(all).toMatch(/\ndefault:\n[^]*Critical path:[^]*BUILD FAILED/);
+test('named as the logger, it leaves the log and the failure in place', () => {
+  const { all } = play((build) => build.start('default').fail('no'), '--logger summary');
+  expect(all).toMatch(/\ndefault:\n[^]*BUILD FAILED[^]*Critical path:/);
 });
 
 test('under --silent it stays out of standard output, which may be carrying data', async () => {

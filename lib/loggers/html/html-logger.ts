@@ -13,6 +13,7 @@ import { formatDuration } from '../time';
 import { escapeText } from '../xml/escape';
 import { colorRuns } from './colors';
 import { anchorOf, changes, failures, header, problems, type Show, warnings } from './page';
+import { pipes } from './pipes';
 import { STYLE } from './style';
 import { timeline } from './timeline';
 import { type StoredLine, viewer } from './viewer';
@@ -81,7 +82,7 @@ export class HtmlLogger extends TaskReport {
 <meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
 <title>${build.finish.error ? 'BUILD FAILED' : 'BUILD SUCCESSFUL'}: ${show(build.finish.project.name)}</title>
 <style>${STYLE}</style></head><body>
-${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${warnings(build, show)}${problems(build, show)}${changes(compare(build, this.context), show)}${timeline(build, show)}<h2>Logs</h2>\n`;
+${header(build, show)}${failures(build, show, (failure) => describeFailures([failure], level))}${warnings(build, show)}${problems(build, show)}${changes(compare(build, this.context), show)}${timeline(build, show)}${pipes(build.finish, show)}<h2>Logs</h2>\n`;
 
     const sections = this.sections(build, show);
     const fixed = [top, TOOLS, SCRIPT, ...sections.map(({ opening }) => opening)].reduce(

@@ -43,6 +43,12 @@ pre{padding:8px 12px;background:var(--well);border-radius:6px;max-height:24em;ov
 .axis div{grid-column:2;position:relative;height:22px;border-bottom:1px solid var(--rule)}.axis span{position:absolute;translate:-50%;white-space:nowrap}
 .legend{display:flex;flex-wrap:wrap;gap:2px 18px;margin-top:10px;font-size:13px;color:var(--soft)}
 .legend :is(.bar,.span){position:static;display:inline-block;width:18px;height:10px;margin-right:6px}
+.pipes{margin-bottom:6px}.pipes h3{margin:0;font-size:15px}.pipe{list-style:none;margin:8px 0 0;padding:0;font-size:14px}.pipe+.pipe{margin-top:12px;padding-top:12px;border-top:1px dashed var(--rule)}
+.stage{display:grid;grid-template-columns:minmax(0,1fr) 30% 4.5em;gap:0 12px;align-items:center;padding:3px 10px;background:var(--well);border:1px solid var(--bar);border-radius:6px}
+.stage .soft,.flow,.unknown{font-size:12px;color:var(--soft)}.stage .time{color:var(--ink);text-align:right}.unknown{grid-column:span 2;text-align:right;font-style:italic}
+.share span{display:block;height:12px;min-width:2px;border-radius:3px;background:var(--chain)}
+.flow{position:relative;padding:3px 0 3px 42px;background:linear-gradient(var(--bar) 0 0) calc(22px - var(--width)/2) 0/var(--width) calc(100% - 7px) no-repeat}
+.flow::after{content:"";position:absolute;left:22px;bottom:0;translate:-50%;border:calc(var(--width)/2 + 4px) solid transparent;border-top:8px solid var(--bar);border-bottom:0}
 #tools{position:sticky;top:0;z-index:1;display:flex;flex-wrap:wrap;gap:8px;align-items:center;padding:8px 0;background:var(--page)}
 input,select,button{font:inherit;color:inherit;background:var(--card);border:1px solid var(--rule);border-radius:6px;padding:6px 10px}
 input{flex:1 1 160px;min-width:0}button{padding:2px 10px;cursor:pointer}
@@ -57,5 +63,6 @@ summary::before{content:"";flex:none;border:5px solid transparent;border-left:7p
 mark{background:var(--mark);color:#000}.bold{font-weight:700}.dim{opacity:.8}.italic{font-style:italic}.underline{text-decoration:underline}
 .f8{color:var(--soft)}${SIXTEEN}
 @media (max-width:560px){body{padding:16px 10px 48px}.card{padding:10px}.at,summary .soft{display:none}
-.chart{grid-template-columns:0 minmax(0,1fr) max-content;column-gap:6px}.row .name{grid-column:1/-1;padding-bottom:0}.track{grid-column:2}.axis span:nth-child(even){display:none}}
+.chart{grid-template-columns:0 minmax(0,1fr) max-content;column-gap:6px}.row .name{grid-column:1/-1;padding-bottom:0}.track{grid-column:2}.axis span:nth-child(even){display:none}
+.stage{grid-template-columns:minmax(0,1fr) 4.5em}.stage>:first-child{grid-column:1/-1}}
 `;

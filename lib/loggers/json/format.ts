@@ -1,4 +1,4 @@
-import type { EventName, Problem } from '../../events/events';
+import type { EventName, Problem, Stage } from '../../events/events';
 import type { Priority } from '../../events/priority';
 
 // Stored logs must open in every later release. Any change to these types but a new optional field needs a
@@ -32,6 +32,11 @@ export interface WarningRecord {
   readonly task?: number;
 }
 
+export interface PipeRecord {
+  readonly task: number;
+  readonly stages: readonly Stage[];
+}
+
 export interface ProjectRecord {
   readonly name: string;
   readonly buildFile: string;
@@ -60,4 +65,5 @@ export interface EventRecord {
   readonly aborted?: boolean;
   readonly problems?: readonly ProblemRecord[];
   readonly warnings?: readonly WarningRecord[];
+  readonly pipes?: readonly PipeRecord[];
 }

@@ -6,6 +6,7 @@ import type {
   MessageEvent,
   Output,
   Project,
+  Stage,
   Target,
   Task,
 } from '../../events/events';
@@ -138,8 +139,8 @@ export class JsonLogger implements BuildListener {
     this.output?.write(`${commonFields(name, event)}${furtherFields(details)}${furtherFields(this.results(event))}}\n`);
   }
 
-  private results({ failures, aborted, problems, warnings }: BuildEvent): Partial<EventRecord> | undefined {
-    if (!(failures || aborted || problems || warnings)) return undefined;
+  private results({ failures, aborted, problems, warnings, pipes }: BuildEvent): Partial<EventRecord> | undefined {
+    if (!(failures || aborted || problems || warnings || pipes)) return undefined;
     return {
       failures: failures?.map((failure) => this.failureRecord(failure)),
       aborted,
@@ -150,10 +151,14 @@ export class JsonLogger implements BuildListener {
         task: each.task.id,
       })),
       warnings: warnings?.map((each) => ({ text: this.mask(each.text), task: each.task?.id })),
+      pipes: pipes?.map(({ task, stages }) => ({
+        task: task.id,
+        stages: stages.map((each) => this.stageRecord(each)),
+      })),
     };
   }
 
-  /** The paths of real places are not masked, here and in failures and problems: a replay annotates by them. */
+  /** The paths of real places are not masked, here and in failures, problems and stages: a replay annotates by them. */
   private projectRecord({ name, buildFile, baseDir }: Project): ProjectRecord {
     return { name: this.mask(name), buildFile: this.mask(buildFile), baseDir };
   }
@@ -182,6 +187,11 @@ export class JsonLogger implements BuildListener {
       column,
       task: task?.id,
     };
+  }
+
+  private stageRecord({ name, file, line, filesIn, filesOut, bytesIn, bytesOut, time, slowest }: Stage): Stage {
+    const masked = slowest && { file: this.mask(slowest.file), time: slowest.time };
+    return { name: this.mask(name), file, line, filesIn, filesOut, bytesIn, bytesOut, time, slowest: masked };
   }
 
   private mask(text = ''): string {

@@ -5,14 +5,16 @@ import {
   type Failure,
   findings,
   outcome,
+  type Pipe,
   plainFailure,
   type Problem,
   type Project,
+  type Stage,
   type Target,
   type Task,
 } from '../../events/events';
 import { isPriority } from '../../events/priority';
-import type { EventRecord, FailureRecord, ProblemRecord, ProjectRecord } from './format';
+import type { EventRecord, FailureRecord, PipeRecord, ProblemRecord, ProjectRecord } from './format';
 
 export function expect(condition: unknown, problem: string): asserts condition {
   if (!condition) throw new Error(problem);
@@ -28,6 +30,11 @@ function wholeNumber(value: unknown, field: string): number | undefined {
   return value as number | undefined;
 }
 
+function amount(value: unknown, field: string): number {
+  expect(typeof value === 'number' && value >= 0 && value < Infinity, `"${field}" is not an amount`);
+  return value;
+}
+
 function list<Item>(value: readonly Item[] | undefined, field: string): readonly Item[] {
   expect(value === undefined || Array.isArray(value), `"${field}" is not a list`);
   return value ?? [];
@@ -36,6 +43,24 @@ function list<Item>(value: readonly Item[] | undefined, field: string): readonly
 function projectOf(record: ProjectRecord | undefined, properties: Project['properties']): Project {
   const field = (name: keyof ProjectRecord): string => text(record?.[name], `project.${name}`);
   return { name: field('name'), buildFile: field('buildFile'), baseDir: field('baseDir'), properties };
+}
+
+function stageOf(record: Stage | null): Stage {
+  const name = text(record?.name, 'name');
+  const { file, line, filesIn, filesOut, bytesIn, bytesOut, time, slowest } = record as Stage;
+  return {
+    name,
+    file: file === undefined ? undefined : text(file, 'file'),
+    line: wholeNumber(line, 'line'),
+    filesIn: amount(filesIn, 'filesIn'),
+    filesOut: amount(filesOut, 'filesOut'),
+    bytesIn: amount(bytesIn, 'bytesIn'),
+    bytesOut: amount(bytesOut, 'bytesOut'),
+    time: time === undefined ? undefined : amount(time, 'time'),
+    slowest: slowest
+      ? { file: text(slowest.file, 'slowest.file'), time: amount(slowest.time, 'slowest.time') }
+      : undefined,
+  };
 }
 
 /** Turns the records of one build back into events, and checks that they make sense. */
@@ -101,6 +126,7 @@ export class StoredBuild {
       ...base,
       ...verdict,
       ...findings(problems, warnings),
+      ...(record.pipes !== undefined && { pipes: list(record.pipes, 'pipes').map((each) => this.pipe(each)) }),
       ...(!kind && { taskCount: this.taskCount }),
     });
   }
@@ -182,6 +208,12 @@ export class StoredBuild {
       column: wholeNumber(record.column, 'column'),
       task: this.find('task', record.task),
     };
+  }
+
+  private pipe(record: PipeRecord | null): Pipe {
+    const task = this.find('task', record?.task);
+    expect(task, 'a pipe has no "task"');
+    return { task, stages: list(record?.stages, 'stages').map(stageOf) };
   }
 
   private problem(record: ProblemRecord): Problem {

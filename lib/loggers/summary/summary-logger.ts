@@ -10,6 +10,7 @@ import { compare, type Comparison } from './comparison';
 import { criticalPath } from './critical-path';
 import { digest, labelOf } from './digest';
 import { lengthOf, loadingOf, ownStretches } from './own-time';
+import { describePipes } from './pipe-table';
 
 export const needs: Needs = { writes: 'elsewhere', isAddition: true, showsPipes: true };
 
@@ -75,6 +76,7 @@ export class SummaryLogger extends BuildTree {
       this.describeLoading(build),
       table('Slowest tasks', slowestOf(tasks), tasks.length, build),
       this.describePath(build),
+      describePipes(finish, secrets),
       comparison ? describeComparison(comparison) : [],
     ];
     out.write(defuse(parts.map((lines) => (lines.length > 0 ? `\n${lines.join('\n')}\n` : '')).join('')));
