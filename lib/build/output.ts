@@ -148,7 +148,7 @@ export class SessionOutput {
       this.scopes.run('host', () => print(isSilent && !isWanted));
     }
     // The host's own line would have met the failed stream, and that ends plain gulp.
-    else if (text === undefined && !isSilent && this.state.terminal.stdout.failure)
+    else if (text === undefined && priority === 'info' && !isSilent && this.state.terminal.stdout.failure)
       this.scopes.run('host', () => print(false));
     if (text === undefined) return;
     const splitter = new LineSplitter((line) => this.line(run, line, priority));
