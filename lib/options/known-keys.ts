@@ -1,5 +1,6 @@
 import { nearest } from '../events/errors';
 import type { Property } from '../events/properties';
+import { isPathKey } from './paths';
 
 const under = (prefix: string, names: string): string[] => names.split(' ').map((name) => `${prefix}.${name}`);
 
@@ -28,10 +29,11 @@ const KNOWN_KEYS = [
 export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
   return [...entries].flatMap(([key, { value, source }]) => {
     if (SWITCHES.includes(key) && !/^(?:on|off|true|false|yes|no)?$/i.test(value.trim())) {
-      return `${key} (from ${source}) is "${value.trim()}", which counts as off. Write true or false.`;
+      const effect = key.endsWith('checkserveridentity') ? 'so certificates are still checked' : 'which counts as off';
+      return `${key} (from ${source}) is "${value.trim()}", ${effect}. Write true or false.`;
     }
     if (KNOWN_KEYS.includes(key)) {
-      const isQuoted = /^\s*(["'])[^"']*\1\s*$/.test(value) && !/password|subject|body/.test(key);
+      const isQuoted = /^\s*(["'])[^"']*\1\s*$/.test(value) && !/password|subject|body/.test(key) && !isPathKey(key);
       return isQuoted ? `${key} (from ${source}) is in quotes, which count as part of the value. Remove them.` : [];
     }
     const match = nearest(key, KNOWN_KEYS);

@@ -1,8 +1,17 @@
-// In a .properties file a backslash escapes the next character, which spoils a Windows path that was pasted in.
+// What spoils a path that was pasted in: quotes, and in a .properties file a backslash, which escapes the next character.
 import type { Property } from '../events/properties';
 
 const PATH_KEY =
-  /^(?:(?:Xml|JUnit|Html|Json)Logger\.file|MailLogger\.properties\.file|ant\.logger\.defaults|ant\.XmlLogger\.stylesheet\.uri|log4j\.configuration|log4j\.appender\..+\.[Ff][Ii][Ll][Ee])$/;
+  /^(?:(?:Xml|JUnit|Html|Json)Logger\.file|SummaryLogger\.baseline|MailLogger\.properties\.file|ant\.logger\.defaults|ant\.XmlLogger\.stylesheet\.uri|log4j\.configuration|log4j\.appender\..+\.[Ff][Ii][Ll][Ee])$/;
+
+export const isPathKey = (key: string): boolean => PATH_KEY.test(key);
+
+/** A warning for a path that starts with a quote. `what` names the setting and its source. */
+export function findQuotes(path: string, what: string): string[] {
+  return /^\s*(?:["“„]|['‘].*['’])/s.test(path)
+    ? [`${what} is in quotes, which count as part of the path ${path.trim()}. Remove them.`]
+    : [];
+}
 
 // The first group is what follows a backslash that is plainly meant as an escape.
 const BACKSLASH = /\\(u[\da-fA-F]{4}|[\\:=#! \n])?/g;
@@ -20,6 +29,7 @@ export function withSlashes(source: string): string | undefined {
 export function mendPaths(entries: ReadonlyMap<string, Property>, warn: (text: string) => void): Map<string, Property> {
   function mend(key: string, property: Property): Property {
     const { value, source, asPath } = property;
+    findQuotes(asPath ?? value, `${key} (from ${source})`).forEach((mistake) => warn(mistake));
     if (asPath !== undefined) {
       warn(
         `${key} (from ${source}) has single backslashes, which are escapes in a .properties file. ` +
@@ -35,5 +45,5 @@ export function mendPaths(entries: ReadonlyMap<string, Property>, warn: (text: s
     }
     return property;
   }
-  return new Map([...entries].map(([key, property]) => [key, PATH_KEY.test(key) ? mend(key, property) : property]));
+  return new Map([...entries].map(([key, property]) => [key, isPathKey(key) ? mend(key, property) : property]));
 }

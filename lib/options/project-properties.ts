@@ -39,7 +39,8 @@ export function projectProperties(
     findMistakes(entries).forEach((mistake) => warn(mistake));
     return mendPaths(entries, warn);
   };
-  const { properties: written, fromFiles } = settings;
+  const { properties: written, fromFiles, mistakes } = settings;
+  mistakes.forEach((mistake) => warn(mistake));
   const properties = written.with(checked(expand(written.entries, { scope: written, fromFiles, builtIn })));
 
   return {

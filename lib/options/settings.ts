@@ -5,6 +5,7 @@ import { didYouMean, UsageError } from '../events/errors';
 import { Properties, type Property } from '../events/properties';
 import { type Flag, isFlag, parseFlags, spellings, splitWords } from './flags';
 import type { Options } from './options';
+import { findQuotes } from './paths';
 import { readPropertiesFile } from './properties-file';
 
 /** A logger or a listener, as the user gave it. */
@@ -49,6 +50,8 @@ export interface Settings {
   /** With `${...}` still as written. */
   properties: Properties;
   fromFiles: Set<Property>;
+  /** Warnings about flags and options that will not do what they seem to. */
+  mistakes: string[];
 }
 
 export interface CommandLine {
@@ -86,7 +89,9 @@ function applyFlags(settings: Settings, flags: readonly Flag[], source: string, 
   const defined: [string, Property][] = [];
   const read: [string, Property][] = [];
   const libraries: string[] = [];
-  for (const { name, value } of flags) {
+  for (const { name, spelling, value } of flags) {
+    if (name === 'logFile' || name === 'lib')
+      settings.mistakes.push(...findQuotes(value, `${spelling} (from ${source})`));
     if (name === 'logger') settings.logger = value;
     else if (name === 'listener') settings.listeners.push(value);
     else if (name === 'logFile') settings.logFile = resolve(baseDir, value);
@@ -130,6 +135,7 @@ export function defaultSettings(options: Options, place: Place): Settings {
     launchDir: place.launchDir,
     properties: new Properties(baseDir, [...configured, ...javaProperties(place.launchDir)]),
     fromFiles: new Set(),
+    mistakes: findQuotes(options.logFile ?? '', 'logFile (from configure())'),
   };
 }
 

@@ -4,6 +4,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { readServer } from '../../lib/loggers/mail/settings';
 import { projectProperties } from '../../lib/options/project-properties';
 import { resolveSettings } from '../../lib/options/settings';
+import { play } from '../support/events';
 import { scratchFolder } from '../support/project';
 
 function read(content: string | Buffer, log4j = '') {
@@ -89,6 +90,24 @@ test('a bad port is refused, with the file and the key', () => {
 
 test('a host in quotes gets a warning', () => {
   expect(read('MailLogger.mailhost="mail"').warnings).toEqual([expect.stringContaining('is in quotes')]);
+});
+
+test.each(['"out/junit.xml"', "'out/junit.xml'", '“out/junit.xml”', '"out"/junit.xml'])(
+  "a report's path written as %s gets one warning",
+  (path) => {
+    expect(read(`JUnitLogger.file=${path}`).warnings).toEqual([
+      `JUnitLogger.file (from /a.properties) is in quotes, which count as part of the path ${path}. Remove them.`,
+    ]);
+  },
+);
+
+test("so does a log file's, and a Log4j appender's, but not a path with an apostrophe", () => {
+  const { asLog4j, warnings } = read("XmlLogger.file=o'neil/log.xml", 'log4j.appender.f.File="a.log"');
+  asLog4j();
+  expect(warnings).toEqual([expect.stringMatching(/^log4j.appender.f.File .* is in quotes/)]);
+  expect(play(() => {}, ['--log-file', '"out/a.log"']).warnings).toEqual([
+    expect.stringContaining('--log-file (from the command line) is in quotes'),
+  ]);
 });
 
 test('a near miss and a switch that is neither on nor off get a warning', () => {
