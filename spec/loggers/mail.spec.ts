@@ -5,12 +5,16 @@ import { Properties } from '../../lib/events/properties';
 import { parseAddresses, parseSender } from '../../lib/loggers/mail/addresses';
 import { encode } from '../../lib/loggers/mail/charset';
 import { readContentType } from '../../lib/loggers/mail/content-type';
-import { readServer } from '../../lib/loggers/mail/settings';
+import { readMailSettings, readServer } from '../../lib/loggers/mail/settings';
+import { playInWorker } from '../support/events';
 import { mailServer } from '../support/mail';
 import { MAJORS, project } from '../support/project';
+import { installCopies, PRUNE } from '../support/pruning';
 import { defines, listenForLocalNames, mailProperties } from '../support/smtp';
 
-const TASKS = `exports.good = async () => console.log('\\x1b[32m<b>Grüße</b>\\x1b[0m & more'); exports.bad = async () => { throw new Error('broken'); };`;
+const TASKS = `exports.bad = async () => { throw new Error('broken'); };`;
+const good = (build) => build.start('good').say('\x1b[32m<b>Grüße</b>\x1b[0m & more');
+const bad = (build) => build.start('bad').fail('broken');
 const FAILED = 'MailLogger failed to send e-mail!\n';
 const named = (values) =>
   Object.fromEntries(Object.entries(values).map(([key, value]) => [`MailLogger.${key}`, value]));
@@ -30,11 +34,17 @@ const { private: key, cert } = generate([{ name: 'commonName', value: 'test' }],
 const onAuth = ({ username, password }, _session, done) =>
   password === 'sesame ' ? done(null, { user: username }) : done(new Error('Wrong password'));
 
-async function send(settings = {}, serverOptions = {}, { task = 'good', source = TASKS, trusted = false } = {}) {
+/** Mails a build to a server of the test's, and never to a default port. */
+function mailTo({ properties }, script, settings = {}, { flags = ['--logger', 'mail'], ...setting } = {}) {
+  const all = { ...properties, ...named(settings) };
+  expect(all['MailLogger.port']).toBeGreaterThan(1023);
+  return playInWorker(script, [...flags, ...defines(all)], setting);
+}
+
+async function send(settings = {}, serverOptions = {}, { script = good, trusted = false, ...setting } = {}) {
   const server = await mailServer({ key, cert, onAuth, ...serverOptions });
-  const app = project(source, { files: { 'ca.pem': cert } });
-  const env = trusted ? { NODE_EXTRA_CA_CERTS: app.path('ca.pem') } : {};
-  const result = await app.gulp([task, '--logger', 'mail', ...server.flags(named(settings))], { env });
+  const trust = trusted && { files: { 'ca.pem': cert }, env: (path) => ({ NODE_EXTRA_CA_CERTS: path('ca.pem') }) };
+  const result = await mailTo(server, script, settings, { ...trust, ...setting });
   return { ...result, mails: server.mails, mail: server.mails[0] };
 }
 
@@ -53,11 +63,40 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test('as a listener it prints nothing, and mails the text of DefaultLogger without colours', async () => {
+test('a failure mail comes after the build has removed node_modules, its folder and a preloaded module', async () => {
   const server = await mailServer();
-  const { stdout } = await project(TASKS).gulp(['good', '--logger', 'color', '--listener', 'mail', ...server.flags()]);
+  const app = project(
+    `${TASKS} exports.release = series(${PRUNE}, async function leave() { fs.mkdirSync('out'); process.chdir('out'); fs.rmdirSync('../out'); }, exports.bad);`,
+    { files: { 'node_modules/preloaded.js': `process.on('exit', () => process.stdout.write('bye'));` } },
+  );
+  installCopies(app, ['nodemailer']);
+  const flags = ['release', '--logger', 'mail', ...server.flags(named({ attachHtml: true }))];
+  const { status, stderr } = await app.gulp(flags, { env: { NODE_OPTIONS: '-r preloaded' } });
+  expect([status, app.exists('node_modules'), stderr.includes(FAILED)]).toEqual([1, false, false]);
+  expect(server.mails).toMatchObject([
+    { text: expect.stringContaining('Error: broken'), attachments: [{ filename: 'log.html' }] },
+  ]);
+});
+
+test('without nodemailer, one line says so', async () => {
+  const server = await mailServer();
+  const app = project(`exports.default = async () => {};`);
+  installCopies(app, []);
+  const { status, stderr } = await app.gulp(['--logger', 'mail', ...server.flags()]);
+  const cause = "Cannot read the code that sends mail: Cannot find module 'nodemailer'\n";
+  expect([status, stderr]).toEqual([0, `gulp-ant-loggers: MailLogger: ${cause}${FAILED}${cause}`]);
+});
+
+test('what a preloaded module prints does not disturb the sending', async () => {
+  const files = { 'a.js': `process.stdout.write('hi'); process.on('exit', () => process.stdout.write('bye'));` };
+  const env = (path) => ({ NODE_OPTIONS: `-r ${path('a.js')}` });
+  expect(await send({}, {}, { files, env })).toMatchObject({ stderr: '', mails: [{ subject: 'Build Success' }] });
+});
+
+test('as a listener it prints nothing, and mails the text of DefaultLogger without colours', async () => {
+  const { stdout, mail } = await send({}, {}, { flags: ['--logger', 'color', '--listener', 'mail'] });
   expect(stdout.match(/BUILD/g)).toHaveLength(1);
-  expect(server.mails[0].text).toMatch(/^\ngood:\n {5}\[good\] <b>Grüße<\/b> & more\n\nBUILD SUCCESSFUL\n/);
+  expect(mail.text).toMatch(/^\ngood:\n {5}\[good\] <b>Grüße<\/b> & more\n\nBUILD SUCCESSFUL\n/);
 });
 
 test('addresses, the subject and a fixed body are as set', async () => {
@@ -111,16 +150,12 @@ test.each([
 test('local names are in the envelope and in the headers', async () => {
   const server = await listenForLocalNames();
   onTestFinished(server.close);
-  const settings = named({ from: 'jenkins', 'success.to': 'root a@x.test', 'success.bcc': 'ops', replyto: 'help' });
-  const { stderr } = await project(TASKS).gulp([
-    'good',
-    '--logger',
-    'mail',
-    ...defines({ ...server.properties, ...settings }),
-  ]);
+  const settings = { from: 'jenkins', 'success.to': 'root a@x.test', 'success.bcc': 'ops', replyto: 'help' };
+  const { stderr, warnings } = await mailTo(server, good, settings);
   const [{ sender, recipients, raw }] = server.mails;
-  expect([stderr, sender, recipients]).toEqual([
+  expect([stderr, warnings, sender, recipients]).toEqual([
     '',
+    [],
     'jenkins@local.test',
     ['root@local.test', 'a@x.test', 'ops@local.test'],
   ]);
@@ -131,16 +166,14 @@ test('local names are in the envelope and in the headers', async () => {
   ]);
 });
 
-test('an entry that is no address is named once, at the start, and the others get the mail', async () => {
-  const source = `exports.good = async () => console.error('running');`;
-  const { stderr, mail } = await send({ 'success.to': 'a@ b@x.test', replyto: '${who}' }, {}, { source });
+test('an entry that is no address is named once, and the others get the mail', async () => {
+  const { warnings, mail } = await send({ 'success.to': 'a@ b@x.test', replyto: '${who}' });
   expect(mail.recipients).toEqual(['b@x.test']);
-  expect(stderr.trimEnd().split('\n')).toEqual([
+  expect(warnings).toEqual([
     expect.stringContaining(
       'MailLogger.success.to (from the command line): "a@" is no address, and is left out. Write',
     ),
     expect.stringContaining('MailLogger.replyto (from the command line): "${who}" is no address'),
-    expect.stringContaining('running'),
   ]);
 });
 
@@ -159,20 +192,71 @@ test.each([
 });
 
 test('notify=false sends nothing, and then needs no recipient', async () => {
-  expect(await send({ 'success.notify': 'no', 'success.to': '' })).toMatchObject({ mails: [], stderr: '' });
+  expect(await send({ 'success.notify': 'no', 'success.to': '' })).toMatchObject({
+    mails: [],
+    stderr: '',
+    warnings: [],
+  });
+});
+
+// On the settings alone: a build that fell back to a default would reach a server that is not the test's.
+describe('an empty value, which is what CI makes of a secret that is not defined,', () => {
+  function read(values) {
+    const warnings = [];
+    const properties = propertiesOf({ from: 'a@x.test', 'success.to': 'b@x.test', ...values });
+    return { settings: readMailSettings(properties, 'success', (text) => warnings.push(text)), warnings };
+  }
+
+  test.each(['', ' '])('as the port %j is refused by name', (port) => {
+    expect(() => read({ port })).toThrow('MailLogger.port (from here) is empty.');
+  });
+
+  test('as notify means no mail', () => {
+    expect(read({ 'success.notify': '' })).toEqual({ settings: undefined, warnings: [] });
+  });
+
+  test('as the host is localhost, with a warning', () => {
+    expect(read({ mailhost: '' })).toMatchObject({
+      settings: { server: { host: 'localhost' } },
+      warnings: ['MailLogger.mailhost (from here) is empty, so localhost is used.'],
+    });
+  });
+
+  test('as the subject or beside a cc stays empty', () => {
+    expect(read({ 'success.subject': '', 'success.to': '', 'success.cc': 'c@x.test' }).settings.letter).toMatchObject({
+      subject: '',
+      to: [],
+      cc: [{ address: 'c@x.test' }],
+    });
+    expect(() => read({ 'success.to': '' })).toThrow('Missing required parameter: MailLogger.success.to.');
+  });
+});
+
+test.each([
+  ['', true],
+  ['ture', true],
+  ['0', true],
+  ['"false"', true],
+  ['No', false],
+])('with tls.checkserveridentity=%s, whether the certificate is checked is %s', (value, isChecked) => {
+  expect(readServer(propertiesOf({ 'tls.checkserveridentity': value })).checkIdentity).toBe(isChecked);
+});
+
+test('a slip in tls.checkserveridentity is named, and a bad certificate is still refused', async () => {
+  expect(await send({ ssl: 'on', 'tls.checkserveridentity': 'ture' }, { secure: true })).toMatchObject({
+    mails: [],
+    warnings: [expect.stringContaining('is "ture", so certificates are still checked.')],
+    stderr: expect.stringMatching(/self.signed certificate/),
+  });
 });
 
 test('MailLogger.properties.file overrides all else, and its password is masked', async () => {
-  const server = await mailServer();
   const files = {
     'mail.properties': 'MailLogger.success.subject=${ant.project.name} ${env.RUN} ${who}\nMailLogger.password=Grüße',
   };
-  const flags = server.flags({
-    ...named({ 'properties.file': 'mail.properties', 'success.subject': 'weaker' }),
-    who: 'me',
-  });
-  await project(TASKS, { files }).gulp(['good', '--logger', 'mail', ...flags], { env: { RUN: '7' } });
-  expect(server.mails).toMatchObject([{ subject: 'app 7 me', text: expect.stringContaining('<b>***</b>') }]);
+  const settings = { 'properties.file': 'mail.properties', 'success.subject': 'weaker' };
+  const { mails } = await send(settings, {}, { flags: ['--logger', 'mail', '-Dwho=me'], files, env: { RUN: '7' } });
+  expect(mails).toMatchObject([{ subject: 'app 7 me', text: expect.stringContaining('<b>***</b>') }]);
 });
 
 test.each([
@@ -201,7 +285,11 @@ test.each([
     { secure: true },
   ],
 ])('the connection %s', async (_, settings, serverOptions, trusted, expected) => {
-  expect(await send(settings, serverOptions, { trusted })).toMatchObject({ stderr: '', mails: [expected] });
+  expect(await send(settings, serverOptions, { trusted })).toMatchObject({
+    stderr: '',
+    warnings: [],
+    mails: [expected],
+  });
 });
 
 const rejecting = {
@@ -246,10 +334,25 @@ test.each([
     /rejected gone@example.com \(550 .*No such user\); the other/,
     1,
   ],
-])('a server that %s is reported, and the exit status stays', async (_, settings, serverOptions, cause, delivered) => {
-  const { status, stderr, mails } = await send(settings, serverOptions);
-  expect([status, stderr.slice(0, FAILED.length), mails.length]).toEqual([0, FAILED, delivered]);
+])('a server that %s is reported', async (_, settings, serverOptions, cause, delivered) => {
+  const { stderr, mails } = await send(settings, serverOptions);
+  expect([stderr.slice(0, FAILED.length), mails.length]).toEqual([FAILED, delivered]);
   expect(stderr).toMatch(cause);
+});
+
+test.each([
+  ['good', 0],
+  ['bad', 1],
+])('a mail that is refused leaves the exit status of the %s build', async (task, expected) => {
+  const server = await mailServer(rejecting);
+  const flags = server.flags(named({ 'success.to': 'gone@example.com', 'failure.to': 'gone@example.com' }));
+  const { status, stderr } = await project(`${TASKS} exports.good = async () => {};`).gulp([
+    task,
+    '--logger',
+    'mail',
+    ...flags,
+  ]);
+  expect([status, stderr]).toEqual([expected, expect.stringContaining(FAILED)]);
 });
 
 test.each([
@@ -260,19 +363,15 @@ test.each([
   const server = createServer((socket) => behave(socket.on('error', () => {})));
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => void server.close());
-  const flags = defines({ ...mailProperties(server.address().port), 'MailLogger.timeout': 3 });
-  const { status, stderr } = await project(TASKS).gulp(['bad', '--logger', 'mail', ...flags]);
-  expect([status, stderr]).toEqual([1, expect.stringContaining(FAILED)]);
+  const { stderr } = await mailTo({ properties: mailProperties(server.address().port) }, bad, { timeout: 3 });
   expect(stderr.split(FAILED)[1]).toMatch(cause);
 });
 
 test('a missing property is reported when the build starts, and the build runs', async () => {
-  const { status, stderr, mails } = await send(
-    { from: '' },
-    {},
-    { task: 'default', source: `exports.default = async () => console.error('running');` },
-  );
-  expect([status, mails]).toEqual([0, []]);
+  const server = await mailServer();
+  const app = project(`exports.default = async () => console.error('running');`);
+  const { status, stderr } = await app.gulp(['--logger', 'mail', ...server.flags(named({ from: '' }))]);
+  expect([status, server.mails]).toEqual([0, []]);
   expect(stderr).toMatch(
     /^gulp-ant-loggers: MailLogger: Missing required parameter: MailLogger.from\..*\n.*running\nMailLogger failed to send e-mail!/,
   );
@@ -318,8 +417,12 @@ test.each([
 });
 
 test('a log over 5 MB is mailed as its start and its end, with what was cut', async () => {
-  const source = `configure({ logFile: 'out.log' }); exports.big = async () => { for (let i = 0; i < 8000; i++) console.log(i + 'é'.repeat(500)); throw new Error('the end'); };`;
-  const { text } = (await send({}, {}, { task: 'big', source })).mail;
+  function script(build) {
+    const task = build.start('big');
+    for (let i = 0; i < 8000; i++) task.say(i + 'é'.repeat(500));
+    task.fail('the end');
+  }
+  const { text } = (await send({}, {}, { script })).mail;
   const cut = Number(/^\[\.\.\. ([\d,]+) lines \([\d,]+ bytes\) cut here/m.exec(text)[1].replace(',', ''));
   expect(Buffer.byteLength(text)).toBeLessThanOrEqual(5 * 1024 * 1024);
   expect(text.match(/\[big\] \d+é{500}\n/g).length + cut).toBe(8000);
@@ -327,7 +430,7 @@ test('a log over 5 MB is mailed as its start and its end, with what was cut', as
 });
 
 test('the HTML report can be attached', async () => {
-  const { mail } = await send({ attachHtml: 'true' }, {}, { task: 'bad' });
+  const { mail } = await send({ attachHtml: 'true' }, {}, { script: bad });
   expect(mail.text).toContain('BUILD FAILED');
   expect(mail.attachments.map(({ filename, contentType }) => [filename, contentType])).toEqual([
     ['log.html', 'text/html'],
@@ -338,11 +441,24 @@ test('the HTML report can be attached', async () => {
 test.each([['--logger'], ['--listener']])(
   "as the %s it keeps a task's command for the CI service in the mail",
   async (role) => {
-    const server = await mailServer();
-    const app = project(`exports.default = async () => console.log('::error::a.ts is wrong');`);
-    expect((await app.gulp([role, 'mail', ...server.flags()])).stdout.match(/.*::error::.*/g)).toEqual([
-      '::error::a.ts is wrong',
-    ]);
-    expect(server.mails[0].text).toContain('\n::error::a.ts is wrong\n');
+    const script = (build) => build.start('lint').say('::error::a.ts is wrong');
+    const { stdout, mail } = await send({}, {}, { script, flags: [role, 'mail'] });
+    expect(stdout.match(/.*::error::.*/g)).toEqual(['::error::a.ts is wrong']);
+    expect(mail.text).toContain('\n::error::a.ts is wrong\n');
+  },
+);
+
+test.each([['--logger'], ['--listener']])(
+  'as the %s it masks a value that becomes a secret after it was printed',
+  async (role) => {
+    function script(build) {
+      build.start('push late-value').say('got late-\x1b[1mvalue and declared-value').fail('late-value');
+      build.start('hide').say('::add-mask::declared-value');
+      build.setEnv('LATE_TOKEN', 'late-value');
+    }
+    const settings = { attachHtml: true, 'failure.subject': 'late-value' };
+    const { mail } = await send(settings, {}, { script, flags: [role, 'mail'] });
+    expect([mail.subject, mail.text]).toEqual(['***', expect.stringContaining('[push ***] got *** and ***\n')]);
+    expect(mail.text + mail.attachments[0].content).not.toMatch(/late-value|declared-value/);
   },
 );

@@ -2,7 +2,8 @@ import { oneLine } from '../../events/text';
 import type { Server } from './settings';
 
 /** nodemailer's error, which has the server's reply to each recipient that it refused. */
-export interface SmtpError extends Error {
+export interface SmtpError {
+  readonly message: string;
   readonly recipient?: string;
   readonly response?: string;
   readonly rejectedErrors?: readonly SmtpError[];

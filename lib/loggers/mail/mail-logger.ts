@@ -1,16 +1,15 @@
-import { spawnSync } from 'node:child_process';
 import type { BuildEvent, MessageEvent, Output, TargetEvent, TaskEvent } from '../../events/events';
 import type { Priority } from '../../events/priority';
-import { codeOf } from '../../events/errors';
 import type { Properties } from '../../events/properties';
+import { stripEscapes } from '../../events/text';
 import type { LoggerContext } from '../context';
 import { DefaultLogger } from '../default';
 import { excerpt } from '../files/excerpt';
-import { type Segment, Spool } from '../files/spool';
+import { ReportLog } from '../files/report-log';
+import { Spool } from '../files/spool';
 import type { HtmlLogger } from '../html/html-logger';
 import { escapeText } from '../xml/escape';
-import { describeTimeout } from './diagnosis';
-import type { Delivery } from './send';
+import { Mailer } from './mailer';
 import { type MailSettings, type Outcome, readMailSettings } from './settings';
 import type { Needs } from '../needs';
 
@@ -24,8 +23,9 @@ const ENDING = '\n\n';
 export class MailLogger extends DefaultLogger {
   /** For each outcome: what to send, why it cannot be sent, or nothing if no mail is wanted. */
   private readonly plans: Record<Outcome, MailSettings | Error | undefined>;
+  private readonly mailer = attempt(() => new Mailer());
   private readonly spool: Spool;
-  private log: Segment;
+  private log: ReportLog;
   private readonly html?: HtmlLogger;
   private attachment?: string;
   private lastOutcome?: Outcome;
@@ -33,7 +33,7 @@ export class MailLogger extends DefaultLogger {
   constructor(private readonly context: LoggerContext) {
     super();
     this.spool = new Spool(context.warn);
-    this.log = this.spool.segment();
+    this.log = new ReportLog(this.spool, context.secrets);
 
     const file = context.properties.path('MailLogger.properties.file');
     const properties = attempt(() => (file ? context.overlay(file) : context.properties));
@@ -44,7 +44,7 @@ export class MailLogger extends DefaultLogger {
       properties instanceof Error ? properties : attempt(() => readMailSettings(properties, outcome, note));
     this.plans = { success: plan('success'), failure: plan('failure') };
 
-    for (const each of Object.values(this.plans)) if (each instanceof Error) note(each.message);
+    for (const each of [...Object.values(this.plans), this.mailer]) if (each instanceof Error) note(each.message);
     for (const problem of problems) context.warn(`MailLogger: ${problem}`);
     if (properties instanceof Error) return;
     context.secrets.add(properties.exact('MailLogger.password') ?? '');
@@ -100,7 +100,7 @@ export class MailLogger extends DefaultLogger {
       this.context.err.write(`MailLogger failed to send e-mail!\n${this.context.secrets.mask(problem.message)}\n`);
     this.attachment = undefined;
     this.spool.clear();
-    this.log = this.spool.segment();
+    this.log = new ReportLog(this.spool, this.context.secrets);
   }
 
   protected override printMessage(message: string, stream: Output, priority: Priority): void {
@@ -109,7 +109,7 @@ export class MailLogger extends DefaultLogger {
   }
 
   private keep(text: string): void {
-    this.log.write(`${this.context.secrets.clean(text)}\n`);
+    this.log.write(stripEscapes(text));
   }
 
   private createReport(properties: Properties): HtmlLogger {
@@ -121,34 +121,17 @@ export class MailLogger extends DefaultLogger {
 
   private body({ fixedBody, maxSize, letter }: MailSettings): string {
     if (fixedBody !== undefined) return this.context.secrets.clean(fixedBody);
-    const budget = this.log.size + ENDING.length > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
-    const text = [...excerpt(this.log, budget, (notice) => `[... ${notice} ...]\n`)].join('');
+    const log = this.log.masked();
+    const budget = log.size + ENDING.length > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
+    const text = [...excerpt(log, budget, (notice) => `[... ${notice} ...]\n`)].join('');
     return letter.content.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text + ENDING;
   }
 
-  /** gulp exits at once on a failure, and waiting on the event loop would let other tasks go on. So a child sends, and we block. */
   private send(settings: MailSettings): void {
+    if (this.mailer instanceof Error) throw this.mailer;
     const { server, letter } = settings;
     const subject = this.context.secrets.clean(letter.subject);
-    const delivery: Delivery = {
-      server,
-      letter: { ...letter, subject },
-      body: this.body(settings),
-      html: this.attachment,
-    };
-    const { error, status, signal, stdout, stderr } = spawnSync(process.execPath, [require.resolve('./send')], {
-      input: JSON.stringify(delivery),
-      encoding: 'utf8',
-      timeout: Math.ceil(server.timeoutSeconds * 1000),
-      killSignal: 'SIGKILL',
-      windowsHide: true,
-    });
-    if (status === 0) return;
-    const cause =
-      codeOf(error) === 'ETIMEDOUT'
-        ? describeTimeout(server)
-        : stdout?.trim() || stderr?.trim() || error?.message || `the sending process was ended by ${signal}`;
-    throw new Error(`Mail server ${server.host}:${server.port}: ${cause}`);
+    this.mailer.send(server, { ...letter, subject }, this.body(settings), this.attachment);
   }
 }
 

@@ -1,55 +1,62 @@
-// The program that MailLogger runs to send one mail. It reads a Delivery from its standard input, so that the
-// password is on no command line, and prints the cause of a failure.
+// The program that sends one mail. It reads a Job from its standard input, and prints a Report. The build may have
+// removed node_modules by then, so it is run from its text and loads no file: import only types and Node's own modules.
 import { writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { createTransport } from 'nodemailer';
-import { encode } from './charset';
-import { describeRejections, diagnose, type SmtpError } from './diagnosis';
-import type { Letter, Server } from './settings';
+import { compileFunction } from 'node:vm';
+import type { SendMailOptions } from 'nodemailer';
+import type { SmtpError } from './diagnosis';
 
-export interface Delivery {
-  readonly server: Server;
-  readonly letter: Letter;
-  readonly body: string;
-  readonly html?: string;
+type Nodemailer = typeof import('nodemailer');
+
+export interface Job {
+  /** The path of nodemailer's main file, and the text of each of its files by path. */
+  readonly main: string;
+  readonly sources: Readonly<Record<string, string>>;
+  readonly transport: Parameters<Nodemailer['createTransport']>[0];
+  readonly message: SendMailOptions;
 }
 
-async function deliver({ server, letter, body, html }: Delivery): Promise<void> {
-  const patience = server.timeoutSeconds * 1000;
-  const transport = createTransport({
-    host: server.host,
-    port: server.port,
-    secure: server.ssl,
-    ignoreTLS: server.starttls === 'never',
-    requireTLS: server.starttls === 'required',
-    auth: server.user === undefined ? undefined : { user: server.user, pass: server.password ?? '' },
-    tls: { rejectUnauthorized: server.checkIdentity },
-    connectionTimeout: patience,
-    greetingTimeout: patience,
-    socketTimeout: patience,
+export interface Report {
+  /** Nobody got the mail. */
+  readonly error?: SmtpError;
+  /** The others got it. */
+  readonly rejected?: readonly SmtpError[];
+}
+
+function loadNodemailer({ main, sources }: Job): Nodemailer {
+  const modules = new Map<string, { exports: unknown }>();
+  function load(path: string): unknown {
+    const known = modules.get(path);
+    if (known) return known.exports;
+    const module = { exports: {} };
+    modules.set(path, module);
+    const requireHere = (name: string): unknown => {
+      const other = join(dirname(path), name);
+      return other in sources ? load(other) : createRequire(path)(name);
+    };
+    const run = compileFunction(sources[path] as string, ['exports', 'require', 'module'], { filename: path });
+    run(module.exports, requireHere, module);
+    return module.exports;
+  }
+  return load(main) as Nodemailer;
+}
+
+function asData({ message, recipient, response, rejectedErrors }: SmtpError): SmtpError {
+  return { message, recipient, response, rejectedErrors: rejectedErrors?.map(asData) };
+}
+
+async function send(): Promise<Report> {
+  const job = (await json(process.stdin)) as Job;
+  const { rejectedErrors } = await loadNodemailer(job).createTransport(job.transport).sendMail(job.message);
+  return { rejected: rejectedErrors?.map(asData) };
+}
+
+void send()
+  .catch((error: SmtpError): Report => ({ error: asData(error) }))
+  .then((report) => {
+    // On a line of its own, since a preloaded module may print too.
+    writeSync(1, `\nreport: ${JSON.stringify(report)}\n`);
+    process.exit(0);
   });
-  const { content, ...headers } = letter;
-  const { bytes, charset } = encode(body, content.charset);
-  const contentType = [content.mimeType, `charset=${charset}`, ...content.parameters].join('; ');
-  const { rejectedErrors } = await transport
-    .sendMail({
-      ...headers,
-      alternatives: [{ content: charset === 'UTF-8' ? body : bytes, contentType }],
-      attachments: html === undefined ? [] : [{ filename: 'log.html', content: Buffer.from(html) }],
-    })
-    .catch((error: SmtpError) => {
-      throw new Error(diagnose(error, server));
-    });
-  if (rejectedErrors?.length)
-    throw new Error(`${describeRejections(rejectedErrors)}; the other recipients got the mail`);
-}
-
-json(process.stdin)
-  .then((delivery) => deliver(delivery as Delivery))
-  .then(
-    () => process.exit(0),
-    (error: Error) => {
-      writeSync(1, error.message);
-      process.exit(1);
-    },
-  );

@@ -39,7 +39,15 @@ const TLS_PORT = 465;
 
 const key = (name: string): string => `MailLogger.${name}`;
 
+/** As a CI service leaves a secret that is not defined. Ant takes no default for such a value. */
+const isEmpty = (properties: Properties, name: string): boolean => properties.exact(key(name))?.trim() === '';
+
 export function readServer(properties: Properties): Server {
+  if (isEmpty(properties, 'port')) {
+    throw new UsageError(
+      `${properties.describe(key('port'))} is empty. Give it a port number, or leave it out for 25.`,
+    );
+  }
   const user = properties.text(key('user'));
   // Credentials are worth the risk of a certificate error; a plain relay with a self-signed one is not.
   const upgrade = user !== undefined || properties.flag(key('starttls.enable'), false);
@@ -53,7 +61,8 @@ export function readServer(properties: Properties): Server {
     password: properties.exact(key('password')),
     ssl: properties.flag(key('ssl'), port === TLS_PORT),
     starttls: properties.flag(key('starttls.require'), false) ? 'required' : upgrade ? 'if offered' : 'never',
-    checkIdentity: properties.flag(key('tls.checkserveridentity'), true),
+    // Only a plain no: a slip of the pen is not to turn off every check of the certificate.
+    checkIdentity: !/^(?:off|false|no)$/i.test(properties.text(key('tls.checkserveridentity')) ?? ''),
     timeoutSeconds: properties.number(key('timeout'), 30, 'a number of seconds above 0, up to a day', isTimeout),
   };
 }
@@ -83,12 +92,12 @@ function readLetter(properties: Properties, outcome: Outcome, warn: (text: strin
   const [to, cc, bcc] = [addresses(`${outcome}.to`), addresses(`${outcome}.cc`), addresses(`${outcome}.bcc`)];
   const replyTo = addresses('replyto');
   if (from.length === 0) throw lacking('from', "Set it to the sender's address.");
-  if (properties.text(key(`${outcome}.to`)) === undefined || to.length + cc.length + bcc.length === 0) {
+  if (properties.exact(key(`${outcome}.to`)) === undefined || to.length + cc.length + bcc.length === 0) {
     const cure = `Set it, or set ${key(`${outcome}.notify`)}=false to send no mail on ${outcome}.`;
     throw lacking(`${outcome}.to`, cure);
   }
   const subject =
-    properties.text(key(`${outcome}.subject`)) ?? (outcome === 'success' ? 'Build Success' : 'Build Failure');
+    properties.exact(key(`${outcome}.subject`))?.trim() ?? (outcome === 'success' ? 'Build Success' : 'Build Failure');
   return { from, replyTo, to, cc, bcc, subject: oneLine(subject), content: readContentType(properties) };
 }
 
@@ -104,7 +113,8 @@ export function readMailSettings(
   outcome: Outcome,
   warn: (text: string) => void,
 ): MailSettings | undefined {
-  if (!properties.flag(key(`${outcome}.notify`), true)) return undefined;
+  if (isEmpty(properties, `${outcome}.notify`) || !properties.flag(key(`${outcome}.notify`), true)) return undefined;
+  if (isEmpty(properties, 'mailhost')) warn(`${properties.describe(key('mailhost'))} is empty, so localhost is used.`);
   return {
     server: readServer(properties),
     letter: readLetter(properties, outcome, warn),
