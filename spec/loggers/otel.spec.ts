@@ -1,16 +1,17 @@
-import { cpSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readOtelSettings } from '../../lib/loggers/otel/settings';
+import { playInWorker, START } from '../support/events';
 import { collector, partialSuccess } from '../support/otlp';
 import { withPackages } from '../support/packages';
-import { PACKAGE, project } from '../support/project';
+import { project } from '../support/project';
+import { installCopies, PRUNE } from '../support/pruning';
 
 const OTEL = ['--listener', 'otel'];
 const [UNSET, ERROR] = [0, 2];
 const [INTERNAL, SERVER] = [1, 2];
 const PASSING = `exports.default = async function work() {};`;
+const passing = (build) => build.start('default');
 const FAILING = `gulp.task('clean', async () => {});
   const lint = async () => { await pause(20); throw new TypeError('bad ' + process.env.A_TOKEN); };
   exports.default = series('clean', parallel(function deploy() { return forever(); }, lint));`;
@@ -129,12 +130,13 @@ const [TRACE, PARENT] = ['0af7651916cd43dd8448eb211c80319c', 'b7ad6b7169203331']
 
 test("the standard variables are honoured, and the build joins the pipeline's trace", async () => {
   const otlp = await collector();
-  const app = project(`exports.default = async () => console.log(process.env.OTEL_EXPORTER_OTLP_HEADERS);`);
-  const { stderr } = await app.gulp(
+  const headers = 'authorization=Bearer%20open-sesame,x-tenant=web';
+  const { warnings, read } = await playInWorker(
+    (build) => build.start('default').say(headers),
     [...OTEL, '--listener', 'json'],
     otlp.env({
       OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: `${otlp.url}/elsewhere`,
-      OTEL_EXPORTER_OTLP_HEADERS: 'authorization=Bearer%20open-sesame,x-tenant=web',
+      OTEL_EXPORTER_OTLP_HEADERS: headers,
       OTEL_EXPORTER_OTLP_COMPRESSION: 'gzip',
       OTEL_SERVICE_NAME: 'builds',
       OTEL_RESOURCE_ATTRIBUTES: 'team=front%20end,host.name=agent-1,service.name=ignored',
@@ -142,7 +144,7 @@ test("the standard variables are honoured, and the build joins the pipeline's tr
       TRACESTATE: 'vendor=1',
     }),
   );
-  expect(stderr).toBe('');
+  expect(warnings).toEqual([]);
   expect(otlp.requests).toMatchObject([
     { url: '/elsewhere', headers: { authorization: 'Bearer open-sesame', 'content-encoding': 'gzip' } },
   ]);
@@ -152,7 +154,7 @@ test("the standard variables are honoured, and the build joins the pipeline's tr
     traceState: 'vendor=1',
     resource: { 'service.name': 'builds', team: 'front end', 'host.name': 'agent-1' },
   });
-  expect(app.read('log.jsonl')).toContain('authorization=Bearer%20***,x-tenant=web');
+  expect(read('log.jsonl')).toContain('authorization=Bearer%20***,x-tenant=web');
 });
 
 test.each([
@@ -160,16 +162,17 @@ test.each([
   ['grpc', 'application/grpc'],
 ])('the protocol %s works', async (protocol, type) => {
   const otlp = await collector({ grpc: protocol === 'grpc' });
-  const { stderr } = await project(PASSING).gulp(OTEL, otlp.env({ OTEL_EXPORTER_OTLP_PROTOCOL: protocol }));
-  expect([stderr, otlp.requests[0].headers['content-type'], otlp.outline().length]).toEqual(['', type, 3]);
+  const { warnings } = await playInWorker(passing, OTEL, otlp.env({ OTEL_EXPORTER_OTLP_PROTOCOL: protocol }));
+  expect([warnings, otlp.requests[0].headers['content-type'], otlp.outline().length]).toEqual([[], type, 3]);
 });
 
 test('a build of many tasks arrives whole, in several requests', async () => {
   const otlp = await collector();
-  await project(`exports.default = parallel(Array.from({ length: 600 }, () => async () => {}));`).gulp(
-    OTEL,
-    otlp.env(),
-  );
+  function script(build) {
+    const all = build.target('default');
+    for (let i = 0; i < 600; i++) all.step('work');
+  }
+  await playInWorker(script, OTEL, otlp.env());
   expect([otlp.requests.length, otlp.outline().length]).toEqual([2, 602]);
 });
 
@@ -181,8 +184,8 @@ test.each([
   [{ TRACEPARENT: 'junk' }, 3, 'TRACEPARENT is "junk", which is not a W3C traceparent'],
 ])('with %j, %i spans are sent', async (variables, amount, warning) => {
   const otlp = await collector();
-  const { stderr } = await project(PASSING).gulp(OTEL, otlp.env(variables));
-  expect([otlp.spans.length, stderr]).toEqual([amount, warning && expect.stringContaining(warning)]);
+  const { warnings } = await playInWorker(passing, OTEL, otlp.env(variables));
+  expect([otlp.spans.length, warnings.join()]).toEqual([amount, warning && expect.stringContaining(warning)]);
 });
 
 function drip(response) {
@@ -197,18 +200,111 @@ test.each([
   ['says nothing', () => {}, 'it did not answer in full within 0.7 s'],
   ['never ends its answer', drip, 'it did not answer in full within 0.7 s'],
   ['drops spans', (response) => response.end(partialSuccess(2, 'too old')), 'too old'],
-])('a collector that %s is reported, and changes no exit status', async (_name, answer, cause) => {
+])('a collector that %s is reported', async (_name, answer, cause) => {
   const otlp = await collector({ answer });
-  const { status, stderr } = await project(PASSING).gulp(OTEL, otlp.env({ OTEL_EXPORTER_OTLP_TIMEOUT: '700' }));
-  expect([status, stderr]).toEqual([0, expect.stringContaining(cause)]);
+  const { warnings } = await playInWorker(passing, OTEL, otlp.env({ OTEL_EXPORTER_OTLP_TIMEOUT: '700' }));
+  expect(warnings.join()).toContain(cause);
+});
+
+test('a trace that is refused changes no exit status', async () => {
+  const otlp = await collector({ answer: (response) => response.writeHead(401).end() });
+  expect(await project(PASSING).gulp(OTEL, otlp.env())).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('HTTP 401'),
+  });
+});
+
+test('after the build has removed node_modules, one line says why no trace comes', async () => {
+  const otlp = await collector();
+  const packages = ['@opentelemetry/sdk-trace', '@opentelemetry/exporter-trace-otlp-proto'];
+  const app = project(`exports.default = ${PRUNE};`, { packages });
+  installCopies(app, []);
+  const { status, stderr } = await app.gulp(OTEL, otlp.env());
+  expect([status, otlp.requests, stderr]).toEqual([
+    0,
+    [],
+    expect.stringMatching(
+      /^gulp-ant-loggers: OtelLogger: No trace was sent, since \S+ was removed during the build\.\n$/,
+    ),
+  ]);
+});
+
+test('the trace comes after the build has removed its current folder', async () => {
+  const otlp = await collector();
+  const app = project(
+    `exports.default = async () => { fs.mkdirSync('out'); process.chdir('out'); fs.rmdirSync('../out'); };`,
+  );
+  const { stderr } = await app.gulp(OTEL, otlp.env());
+  expect([stderr, otlp.spans.length]).toEqual(['', 3]);
+});
+
+test('an exporter older than 0.200 is named, with the version that is needed', async () => {
+  const otlp = await collector();
+  const name = '@opentelemetry/exporter-trace-otlp-proto';
+  const files = {
+    [`node_modules/${name}/package.json`]: '{ "version": "0.57.2", "main": "build/src/index.js" }',
+    [`node_modules/${name}/build/src/index.js`]: '',
+  };
+  expect((await playInWorker(passing, OTEL, { ...otlp.env(), files })).warnings).toEqual([
+    `OtelLogger: No trace will be sent. ${name} is 0.57.2, and 0.200 or later is needed. Install it with: npm install --save-dev ${name}@latest`,
+  ]);
+});
+
+test("a pipe's stages are spans under their task, each as long as its own work, or events where that is not known", async () => {
+  const otlp = await collector();
+  function script(build) {
+    const { task } = build.start('styles').wait(100);
+    const counts = { filesIn: 3, filesOut: 2, bytesIn: 900, bytesOut: 400 };
+    const slowest = { file: 'src/a.scss', time: 30 };
+    const sass = { ...counts, name: 'gulp-sass', file: build.path('gulpfile.js'), line: 4, time: 42.5, slowest };
+    build.finishWith.pipes = [{ task, stages: [sass, { ...counts, name: 'write' }] }];
+  }
+  await playInWorker(script, OTEL, otlp.env());
+  expect(otlp.outline().map((line) => line.split(':')[0])).toEqual([
+    'build BUILD app',
+    '  target styles',
+    '    task styles',
+    '      stage gulp-sass',
+  ]);
+  const figures = ({ attributes }) =>
+    Object.fromEntries(Object.entries(attributes).map(([key, value]) => [key.replace(/^.*\.stage\./, ''), value]));
+  expect(otlp.named('gulp-sass')).toMatchObject({ start: START, end: START + 42.5 });
+  expect(figures(otlp.named('gulp-sass'))).toMatchObject({
+    number: 1,
+    files_in: 3,
+    files_out: 2,
+    bytes_in: 900,
+    bytes_out: 400,
+    'slowest.file': 'src/a.scss',
+    'slowest.milliseconds': 30,
+    'code.line.number': 4,
+  });
+  const events = otlp.spans.flatMap((span) =>
+    span.events.map((attributes) => [span.name, attributes.name, figures({ attributes })]),
+  );
+  expect(events).toMatchObject([['styles', 'stage', { number: 2, name: 'write', files_in: 3 }]]);
+  expect(Object.keys(events[0][2]).join()).not.toMatch(/slowest|code\./);
+});
+
+test('a value that becomes a secret after its task has ended is masked', async () => {
+  const otlp = await collector();
+  function script(build) {
+    const { task } = build.start('push late-value').fail('late-value');
+    const stage = { name: 'late-value', filesIn: 1, filesOut: 1, bytesIn: 1, bytesOut: 1 };
+    build.finishWith.pipes = [
+      { task, stages: [stage, { ...stage, time: 1, slowest: { file: 'late-value', time: 1 } }] },
+    ];
+    build.setEnv('LATE_TOKEN', 'late-value');
+  }
+  await playInWorker(script, OTEL, otlp.env());
+  expect(otlp.named('push ***').status.message).toBe('Error: ***');
+  expect(String(otlp.requests[0].body)).not.toContain('late-value');
 });
 
 test('without the SDK the build runs, and is told the command that installs it', async () => {
   const otlp = await collector();
-  const app = project(PASSING, { packages: ['picocolors'] });
-  const copy = app.path('node_modules/gulp-ant-loggers');
-  rmSync(copy);
-  for (const name of ['dist', 'package.json']) cpSync(join(PACKAGE, name), join(copy, name), { recursive: true });
+  const app = project(PASSING);
+  installCopies(app, []);
   const { status, stderr } = await app.gulp(OTEL, otlp.env());
   expect([status, stderr]).toEqual([
     0,

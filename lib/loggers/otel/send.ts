@@ -39,6 +39,7 @@ function record(api: Api, tracer: Tracer, data: SpanData, parent: Context, kind 
     { kind, attributes: data.attributes, startTime: exactly(data.start) },
     parent,
   );
+  for (const stage of data.untimedStages ?? []) span.addEvent('stage', stage, exactly(data.start));
   for (const exception of data.exceptions) span.addEvent('exception', exception, exactly(data.end));
   if (data.error !== undefined) span.setStatus({ code: api.SpanStatusCode.ERROR, message: data.error });
   for (const child of data.children) record(api, tracer, child, api.trace.setSpan(parent, span));
@@ -66,7 +67,7 @@ function sampledSpans({ settings, modules: [sdkPath], trace }: Shipment): Readab
       .merge(resources.resourceFromAttributes(trace.resource))
       .merge(resources.detectResources({ detectors: [resources.envDetector] })),
     sampler: settings.followsParent ? new sdk.ParentBasedSampler({ root }) : root,
-    spanLimits: { attributeValueLengthLimit: settings.longestValue ?? Infinity },
+    spanLimits: { attributeValueLengthLimit: settings.longestValue ?? Infinity, eventCountLimit: Infinity },
     spanProcessors: [{ onStart() {}, onEnd: (span) => spans.push(span), async forceFlush() {}, async shutdown() {} }],
   });
 

@@ -2,8 +2,6 @@
 import type { Variables } from '../../secrets/environment';
 import { didYouMean, UsageError } from '../../events/errors';
 
-export const SDK = '@opentelemetry/sdk-trace';
-
 const EXPORTERS: Record<string, string> = {
   'http/protobuf': '@opentelemetry/exporter-trace-otlp-proto',
   'http/json': '@opentelemetry/exporter-trace-otlp-http',

@@ -1,6 +1,6 @@
 // A build as spans, by OpenTelemetry's semantic conventions for CI/CD. This is plain data, which needs no SDK.
 import { hostname } from 'node:os';
-import type { Failure } from '../../events/events';
+import type { Failure, Pipe, Stage } from '../../events/events';
 import type { Secrets } from '../../secrets/secrets';
 import { shorten } from '../../events/text';
 import { causesOf } from '../failures';
@@ -19,6 +19,8 @@ export interface SpanData {
   readonly error?: string;
   /** The errors that arose in it, and not further in. */
   readonly exceptions: readonly Attributes[];
+  /** The stages of its pipes whose time is not known. As spans they would claim one. */
+  readonly untimedStages?: readonly Attributes[];
   readonly children: readonly SpanData[];
 }
 
@@ -38,8 +40,27 @@ const RESULTS: Record<Status, string> = {
   aborted: 'cancellation',
 };
 
+function figuresOf(stage: Stage, pipeIndex: number, index: number): Attributes {
+  return {
+    'gulp_ant_loggers.kind': 'stage',
+    'gulp_ant_loggers.pipe.number': pipeIndex + 1,
+    'gulp_ant_loggers.stage.number': index + 1,
+    'gulp_ant_loggers.stage.name': stage.name,
+    'gulp_ant_loggers.stage.files_in': stage.filesIn,
+    'gulp_ant_loggers.stage.files_out': stage.filesOut,
+    'gulp_ant_loggers.stage.bytes_in': stage.bytesIn,
+    'gulp_ant_loggers.stage.bytes_out': stage.bytesOut,
+    'gulp_ant_loggers.stage.slowest.file': stage.slowest?.file,
+    'gulp_ant_loggers.stage.slowest.milliseconds': stage.slowest?.time,
+    'code.file.path': stage.file,
+    'code.line.number': stage.line,
+  };
+}
+
 export function traceOf(build: TimedBuild, pipeline: PipelineRun, secrets: Secrets): Trace {
-  const { project, time, failures = [] } = build.finish;
+  const { project, time, failures = [], pipes = [] } = build.finish;
+  const pipesByTask = new Map<number, Pipe[]>();
+  for (const pipe of pipes) pipesByTask.set(pipe.task.id, [...(pipesByTask.get(pipe.task.id) ?? []), pipe]);
   const safe = (text: string): string => shorten(secrets.clean(text), LONGEST_TEXT);
   const masked = (attributes: Attributes): Attributes =>
     Object.fromEntries(
@@ -95,7 +116,23 @@ export function traceOf(build: TimedBuild, pipeline: PipelineRun, secrets: Secre
       'gulp_ant_loggers.kind': unit.kind,
     };
     const own = all.filter(({ task }) => task === unit);
-    return { name, start, end, ...outcome(attributes, all, own), children: children.map(spanOf) };
+    const stages = (pipesByTask.get(unit.id) ?? []).flatMap((pipe, pipeIndex) =>
+      pipe.stages.map((stage, index) => ({ ...stage, attributes: masked(figuresOf(stage, pipeIndex, index)) })),
+    );
+    // A stage's work is spread over its task's time. Its span starts with the task, and is as long as that work.
+    const stageSpans = stages.flatMap(({ name, time, attributes }): SpanData[] =>
+      time === undefined
+        ? []
+        : [{ name: safe(name), start, end: start + time, attributes, exceptions: [], children: [] }],
+    );
+    return {
+      name,
+      start,
+      end,
+      ...outcome(attributes, all, own),
+      untimedStages: stages.filter(({ time }) => time === undefined).map(({ attributes }) => attributes),
+      children: [...stageSpans, ...children.map(spanOf)],
+    };
   }
 
   const status = build.finish.error ? 'failed' : 'passed';
