@@ -1,9 +1,12 @@
 import { readdirSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { play } from '../support/events';
 import { project } from '../support/project';
+import { installCopies, PRUNE } from '../support/pruning';
 
-const TASK = `exports.t = async () => { log.debug('d'); console.log('i %s', '%p \${user.home} %s'); console.warn('w'); };`;
-const LOG4J = ['t', '--listener', 'log4j', '--logger', 'silent'];
+const talk = (build) => build.start('t').say('d', 'debug').say('i %p ${user.home} %s').say('w', 'warn');
+const FLAGS = ['--listener', 'log4j', '--logger', 'silent'];
+const LOG4J = ['t', ...FLAGS];
 
 const appender = (name: string, kind: string, options: string, pattern = '%c{1} %p %m%n') =>
   [
@@ -14,13 +17,24 @@ const appender = (name: string, kind: string, options: string, pattern = '%c{1} 
   ]
     .map((rest) => `log4j.appender.${name}${rest}\n`)
     .join('');
-const withConfig = (config: string, source = TASK) => project(source, { files: { 'log4j.properties': config } });
+const withConfig = (config: string, source: string, setting = {}) =>
+  project(source, { files: { 'log4j.properties': config }, ...setting });
+const logWith = (config: string, { script = talk, flags = [], files = {}, dir = undefined } = {}) =>
+  play(script, [...FLAGS, ...flags], { dir, files: { 'log4j.properties': config, ...files } });
 
-test("the example from Ant's users gives its line, and message text is never expanded", async () => {
-  const app = withConfig(
+/** Logs into a folder whose d.log is from an earlier day. */
+function logAfterOldFile(config: string) {
+  const { dir, path } = play(talk, [], { files: { 'd.log': 'earlier\n' } });
+  utimesSync(path('d.log'), new Date('2020-02-03T12:00Z'), new Date('2020-02-03T12:00Z'));
+  return logWith(config, { dir });
+}
+
+test("the example from Ant's users gives its line, and message text is never expanded", () => {
+  const app = logWith(
     `log4j.rootCategory=debug , F \ndir=logs\n${appender('F', 'FileAppender', 'file=${dir}/${name}.log', '[%6r] %8c{1} : %m%n')}`,
+    { flags: ['-Dname=build'] },
   );
-  expect((await app.gulp([...LOG4J, '-D', 'name=build'])).stderr).toBe('');
+  expect([app.stderr, app.warnings]).toEqual(['', []]);
   const lines = app.read('logs/build.log').split('\n');
   expect(lines[0]).toBe('[     0]  Project : Build started.');
   expect(lines.slice(1, -1).map((line) => line.slice(9).trim())).toEqual([
@@ -29,16 +43,15 @@ test("the example from Ant's users gives its line, and message text is never exp
   ]);
 });
 
-test('levels are inherited, appenders add up unless told not to, and thresholds hold', async () => {
-  const app = withConfig(`log4j.rootLogger=ERROR, root
+test('levels are inherited, appenders add up unless told not to, and thresholds hold', () => {
+  const config = `log4j.rootLogger=ERROR, root
     log4j.logger.org.apache.tools.ant=INFO, ant
     log4j.logger.org.apache.tools.ant.taskdefs=, tasks
     log4j.category.org.apache.tools.ant.Target=INHERITED, targets
     log4j.additivity.org.apache.tools.ant.Target=false
     ${['root', 'ant', 'targets'].map((name) => appender(name, 'FileAppender', `File=${name} Append=false`, '%c{1}:%p ')).join('')}
-    ${appender('tasks', 'FileAppender', 'File=tasks threshold=warn', '%c{1}:%p ')}`);
-  await app.gulp(LOG4J);
-  await app.gulp(LOG4J);
+    ${appender('tasks', 'FileAppender', 'File=tasks threshold=warn', '%c{1}:%p ')}`;
+  const app = logWith(config, { dir: logWith(config).dir });
   const rest = 'Project:INFOt:INFOt:INFOt:WARNt:INFOProject:INFO';
   expect(['root', 'ant', 'targets', 'tasks'].map((name) => app.read(name).replaceAll(' ', ''))).toEqual([
     rest,
@@ -61,24 +74,20 @@ test('a RollingFileAppender keeps its backups, and a failed build keeps its last
   expect(text).toMatch(/Build finished with error.\nthe end\n$/);
 });
 
-test("a DailyRollingFileAppender gives an earlier day's file its date", async () => {
-  const app = withConfig(
+test("a DailyRollingFileAppender gives an earlier day's file its date", () => {
+  const app = logAfterOldFile(
     `log4j.rootLogger=WARN, D\n${appender('D', 'DailyRollingFileAppender', "File=d.log DatePattern='.'yyyy-MM-dd")}`,
   );
-  app.write('d.log', 'earlier\n');
-  utimesSync(app.path('d.log'), new Date('2020-02-03T12:00Z'), new Date('2020-02-03T12:00Z'));
-  await app.gulp(LOG4J);
   expect([app.read('d.log.2020-02-03'), app.read('d.log')]).toEqual(['earlier\n', 't WARN w\n']);
 });
 
-test('whatever is not supported is named, and the rest works', async () => {
-  const app = withConfig(`log4j.rootLogger=INFOO, S, F, X, nowhere
+test('whatever is not supported is named, and the rest works', () => {
+  const app = logWith(`log4j.rootLogger=INFOO, S, F, X, nowhere
     log4j.rootloger=INFO
     log4j.appender.S=org.apache.log4j.net.SyslogAppender
     log4j.appender.X=org.apache.log4j.ConsoleAppender
     log4j.appender.X.layout=org.apache.log4j.xml.XMLLayout
     ${appender('F', 'FileAppender', 'File=f${unset}.log filter.1=x', '%L %m%n')}`);
-  const { status, stdout, stderr } = await app.gulp(LOG4J);
   for (const part of [
     'SyslogAppender is not supported',
     'XMLLayout is not supported',
@@ -89,10 +98,9 @@ test('whatever is not supported is named, and the rest works', async () => {
     'Did you mean "INFO"?',
     'Did you mean "log4j.rootLogger"?',
   ]) {
-    expect(stderr).toContain(part);
+    expect(app.warnings.join('\n')).toContain(part);
   }
-  expect([status, app.read('f.log').split('\n')[0], stdout.includes('INFO - Build started.\n')]).toEqual([
-    0,
+  expect([app.read('f.log').split('\n')[0], app.stdout.includes('INFO - Build started.\n')]).toEqual([
     '? Build started.',
     true,
   ]);
@@ -101,11 +109,26 @@ test('whatever is not supported is named, and the rest works', async () => {
 test.each([
   [[], 'log4j.properties, and the project has not configured log4js'],
   [['-D', 'log4j.configuration=file:gone.properties'], 'gone.properties: there is no such file'],
-])('a missing file is named, and the build runs: %j', async (flags, message) => {
-  expect(await project(TASK).gulp([...LOG4J, ...flags])).toMatchObject({
-    status: 0,
-    stderr: expect.stringContaining(message),
+])('a missing file is named, and the build runs: %j', (flags, message) => {
+  expect(play(talk, [...FLAGS, ...flags])).toMatchObject({
+    stdout: expect.stringContaining('w\n'),
+    warnings: [expect.stringContaining(message)],
   });
+});
+
+const FAKE_CLOCK = `async function fake() { require('@sinonjs/fake-timers').install({ now: 0, toFake: ['Date'] }); console.log('faked'); }`;
+const packages = ['@sinonjs/fake-timers'];
+
+test('a build that fakes the clock and removes node_modules is logged whole, with the real times', async () => {
+  const app = withConfig(
+    `log4j.rootLogger=INFO, F\n${appender('F', 'RollingFileAppender', 'File=f.log', '%d{yyyy} %r %m%n')}`,
+    `exports.t = series(${FAKE_CLOCK}, ${PRUNE}, async function last() { console.log('after'); });`,
+    { packages },
+  );
+  installCopies(app, ['log4js']);
+  expect(await app.gulp(LOG4J)).toMatchObject({ status: 0, stderr: '' });
+  expect(app.read('f.log')).toMatch(/^(?:2\d{3} \d+ .*\n)+$/);
+  expect(app.read('f.log')).toMatch(/ faked\n[^]* after\n[^]* Build finished.\n$/);
 });
 
 const OWN = `const log4js = require('log4js'), layout = { type: 'pattern', pattern: '%p %c{1} %m' };
@@ -118,6 +141,13 @@ test("a project's own log4js can be used, and a failed build's last lines reach 
     /^INFO Project Build started.\n[^]*INFO t 100%s\n[^]*ERROR Project Build finished with error.\nthe end\n$/,
   );
   expect(stdout.match(/INFO t 100%s/g)).toHaveLength(1);
+});
+
+test("a project's own log4js gets the events' times, and not those of a faked clock", async () => {
+  const app = project(`${OWN.replace('%p %c{1}', '%d{yyyy}')} exports.t = ${FAKE_CLOCK};`, { packages });
+  await app.gulp(LOG4J);
+  expect(app.read('own.log')).toMatch(/^(?:2\d{3} .*\n)+$/);
+  expect(app.read('own.log')).toContain(' faked\n');
 });
 
 test("a log4j.properties leaves the project's own log4js as it is", async () => {
@@ -168,35 +198,33 @@ test("with flags: 'w', a build that fails before log4js has opened its file is l
   expect(app.read('own.log')).toMatch(/^INFO Project Build started.\n[^]*ERROR Project Build finished with error.\n/);
 });
 
-test.each(['true # keep', 'no'])('Append and additivity of "%s" stay on, with a warning', async (value) => {
-  const app = withConfig(`log4j.rootLogger=INFO, F\n${appender('F', 'FileAppender', 'File=f.log')}
+test.each(['true # keep', 'no'])('Append and additivity of "%s" stay on, with a warning', (value) => {
+  const app = logWith(
+    `log4j.rootLogger=INFO, F\n${appender('F', 'FileAppender', 'File=f.log')}
     log4j.appender.F.Append=${value}
-    log4j.additivity.org.apache.tools.ant.Target=${value}`);
-  app.write('f.log', 'earlier\n');
-  const { stderr } = await app.gulp(LOG4J);
+    log4j.additivity.org.apache.tools.ant.Target=${value}`,
+    { files: { 'f.log': 'earlier\n' } },
+  );
   expect(app.read('f.log')).toMatch(/^earlier\n[^]*Target "t" started/);
-  expect(stderr.match(/\S+(?= \(from .* must be true or false)/g)).toEqual([
+  expect(app.warnings.join('\n').match(/\S+(?= \(from .* must be true or false)/g)).toEqual([
     'log4j.appender.F.Append',
     'log4j.additivity.org.apache.tools.ant.Target',
   ]);
 });
 
-test('EnhancedPatternLayout puts the error where %throwable is, and only there', async () => {
+test('EnhancedPatternLayout puts the error where %throwable is, and only there', () => {
   const config = appender('F', 'FileAppender', 'File=f.log', '%c{1.} [%throwable{short}] %message%n');
-  const app = withConfig(
-    `log4j.rootLogger=ERROR, F\n${config.replace('.Pattern', '.EnhancedPattern')}`,
-    `exports.t = async () => { throw new Error('no luck'); };`,
-  );
-  expect((await app.gulp(LOG4J)).stderr).not.toContain('gulp-ant-loggers:');
+  const app = logWith(`log4j.rootLogger=ERROR, F\n${config.replace('.Pattern', '.EnhancedPattern')}`, {
+    script: (build) => build.start('t').fail('no luck'),
+  });
+  expect(app.warnings).toEqual([]);
   expect(app.read('f.log')).toMatch(/\no\.a\.t\.a\.Project \[Error: no luck\n\] Build finished with error\.\n$/);
 });
 
-test('a DatePattern with an unknown letter is named, and the file rolls daily', async () => {
-  const app = withConfig(
+test('a DatePattern with an unknown letter is named, and the file rolls daily', () => {
+  const app = logAfterOldFile(
     `log4j.rootLogger=WARN, D\n${appender('D', 'DailyRollingFileAppender', 'File=d.log DatePattern=.yyyy.txt')}`,
   );
-  app.write('d.log', 'earlier\n');
-  utimesSync(app.path('d.log'), new Date('2020-02-03T12:00Z'), new Date('2020-02-03T12:00Z'));
-  expect((await app.gulp(LOG4J)).stderr).toContain('"t" is no date letter');
+  expect(app.warnings.join()).toContain('"t" is no date letter');
   expect(app.read('d.log.2020-02-03')).toBe('earlier\n');
 });

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import type { Configuration as Log4jsConfiguration, Log4js, LoggingEvent } from 'log4js';
+import { Date } from '../../system/clock';
 import { type RollingStream, withBlockingFiles } from './blocking-files';
 import type { Configuration } from './configuration';
 import type { Entry } from './converters';
@@ -68,12 +69,19 @@ export function fromProject(folders: readonly string[]): Backend | undefined {
     const log4js = require.cache[path]?.exports as Partial<Log4js> | undefined;
     if (!log4js?.getLogger || log4js.isConfigured?.() === false) continue;
     const { getLogger } = log4js;
-    const roller = createRequire(path)('streamroller') as { RollingFileWriteStream: { prototype: RollingStream } };
+    const load = createRequire(path);
+    const roller = load('streamroller') as { RollingFileWriteStream: { prototype: RollingStream } };
+    // A logger's own methods take the time from the clock, which a test may have faked, and which is wrong in a replay.
+    const Event = load('./LoggingEvent') as new (category: string, level: unknown, data: unknown[]) => LoggingEvent;
+    const { send } = load('./clustering') as { send(event: LoggingEvent): void };
     return {
-      log: ({ category, level, message, trace }) =>
-        withBlockingFiles(roller.RollingFileWriteStream.prototype, () =>
-          getLogger(category).log(level, trace === '' ? message : `${message}\n${trace.trimEnd()}`),
-        ),
+      log({ category, level, message, trace, time }) {
+        if (!getLogger(category).isLevelEnabled(level)) return;
+        const text = trace === '' ? message : `${message}\n${trace.trimEnd()}`;
+        const event = new Event(category, log4js.levels?.getLevel(level), [text]);
+        event.startTime = new Date(time);
+        withBlockingFiles(roller.RollingFileWriteStream.prototype, () => send(event));
+      },
     };
   }
   return undefined;
