@@ -6,6 +6,7 @@ import { escapeAzure } from '../../lib/loggers/ci/azure';
 import { escapeData, escapeProperty } from '../../lib/loggers/ci/github';
 import { stepSummary } from '../../lib/loggers/ci/github-summary';
 import { escapeTeamCity } from '../../lib/loggers/ci/teamcity';
+import { play } from '../support/events';
 import { occurrences, PACKAGE, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
 
@@ -13,6 +14,17 @@ const BUILD = `const fine = async () => { console.log('fine 1'); await pause(20)
   const broken = async () => { console.log('about to fail'); await pause(1);
     throw new (require('plugin-error'))('lint', '50% bad; [x]\\nit\\'s ' + process.env.A_TOKEN, { fileName: 'src/a,b.js', lineNumber: 7 }); };
   exports.default = series(parallel(fine, silent, async function other() { await pause(5); console.log('other'); }), broken);`;
+/** The events of BUILD. */
+function scripted(build, otherName = 'other') {
+  const all = build.target('default');
+  const [fine, silent, other] = ['fine', 'silent', otherName].map(all.step);
+  fine.say('fine 1');
+  silent.end();
+  other.wait(5).say('other').end();
+  fine.wait(15).say('fine 2', 'error').end();
+  const text = `src/a,b.js:7: 50% bad; [x]\nit's very-secret\n(in plugin "lint")`;
+  all.step('broken').say('about to fail').fail('bad', { summary: text, text, file: 'src/a,b.js', line: 7 });
+}
 const files = { 'src/a,b.js': '' };
 const env = (more) => ({ env: { CI: 'true', A_TOKEN: 'very-secret', ...more } });
 const steady = (text: string) => text.replace(/\(\d+ ms\)|\([\d.]+ s\)/g, '(T)');
@@ -74,14 +86,8 @@ test("users' text stays text in the summary, which stays within its room", () =>
   expect(Buffer.byteLength(stepSummary(build, rows, 1000))).toBeLessThanOrEqual(1000);
 });
 
-test("GitLab gets sections, and the failed task's is not collapsed", async () => {
-  const app = project(
-    BUILD.replace('async function other()', `Object.assign(async function ()`).replace(
-      `'other'); })`,
-      `'other'); }, { displayName: 'css/ü x' }))`,
-    ),
-  );
-  const { stdout } = await app.gulp(['--logger', 'ci'], env({ GITLAB_CI: 'true' }));
+test("GitLab gets sections, and the failed task's is not collapsed", () => {
+  const { stdout } = play((build) => scripted(build, 'css/ü x'), '--logger ci', env({ GITLAB_CI: 'true' }));
   const sections = [
     ...stdout.matchAll(
       /^\x1b\[0Ksection_start:\d{10}:([\w.-]+)(\[collapsed=true\])?\r\x1b\[0K(.*)\n([^]*?)\x1b\[0Ksection_end:\d{10}:\1\r\x1b\[0K\n/gm,
@@ -96,8 +102,8 @@ test("GitLab gets sections, and the failed task's is not collapsed", async () =>
   ]);
 });
 
-test('Azure gets groups and an issue', async () => {
-  const { stdout } = await project(BUILD, { files }).gulp(['--logger', 'ci'], env({ TF_BUILD: 'True' }));
+test('Azure gets groups and an issue', () => {
+  const { stdout } = play(scripted, '--logger ci', env({ TF_BUILD: 'True' }));
   expect(steady(stdout)).toContain('##[group]other (T)\n    [other] other\n##[endgroup]\n');
   expect(occurrences(stdout, '##[group]')).toBe(occurrences(stdout, '##[endgroup]'));
   expect(stdout).toContain(
@@ -105,8 +111,8 @@ test('Azure gets groups and an issue', async () => {
   );
 });
 
-test('TeamCity gets a block and a flow for each task, and a problem for each failure', async () => {
-  const { stdout } = await project(BUILD).gulp(['--logger', 'ci'], env({ TEAMCITY_VERSION: '2025.1' }));
+test('TeamCity gets a block and a flow for each task, and a problem for each failure', () => {
+  const { stdout } = play(scripted, '--logger ci', env({ TEAMCITY_VERSION: '2025.1' }));
   const [, flow] = /blockOpened name='fine' flowId='(.*?)'/.exec(stdout);
   expect(
     stdout
@@ -131,19 +137,16 @@ test('TeamCity gets a block and a flow for each task, and a problem for each fai
   ]);
 });
 
-test('elsewhere, Jenkins included, ci is the grouped DefaultLogger', async () => {
-  const { stdout } = await project(BUILD).gulp(
-    ['--logger', 'ci'],
-    env({ JENKINS_URL: 'https://example.com', BUILD_ID: '1' }),
-  );
+test('elsewhere, Jenkins included, ci is the grouped DefaultLogger', () => {
+  const { stdout } = play(scripted, '--logger ci', env({ JENKINS_URL: 'https://example.com', BUILD_ID: '1' }));
   expect(stdout).toMatch(/js\n\ndefault:\n +\[other\] other\n +\[fine\] fine 1\n +\[broken\] about to fail\n$/);
 });
 
-test('a line that declares a secret shows it only to a service that will hide it', async () => {
-  const app = project(`exports.default = async () => console.log('::add-mask::hunter2hunter2');`);
-  const run = async (variables) => (await app.gulp(['--logger', 'ci'], env(variables))).stdout;
-  expect(await run({ JENKINS_URL: 'https://example.com', BUILD_ID: '1' })).toContain('::add-mask::***\n');
-  expect(await run({ GITHUB_ACTIONS: 'true' })).toContain('::add-mask::hunter2hunter2\n');
+test('a line that declares a secret shows it only to a service that will hide it', () => {
+  const run = (variables) =>
+    play((build) => build.start('default').say('::add-mask::hunter2hunter2'), '--logger ci', env(variables)).stdout;
+  expect(run({ JENKINS_URL: 'https://example.com', BUILD_ID: '1' })).toContain('::add-mask::***\n');
+  expect(run({ GITHUB_ACTIONS: 'true' })).toContain('::add-mask::hunter2hunter2\n');
 });
 
 test("each service's reader gets any text back, and finds no delimiter in it", () => {
@@ -166,21 +169,21 @@ test("each service's reader gets any text back, and finds no delimiter in it", (
   );
 });
 
-test.each(['github', 'gitlab', 'azure', 'teamcity'])(
-  "a task's name or error is never a command to %s",
-  async (name) => {
-    const evil = 'x\\n::set-env name=a::b\\n##vso[task.complete]##[stop-commands]##teamcity[buildStop]';
-    const app = project(
-      `gulp.task('${evil}', async () => { console.log('hi'); }); exports.default = series('${evil}', (done) => done('${evil}'));`,
-    );
-    const lines = (await app.gulp(['--logger', name])).all.split('\n');
-    // A line that is a command of ours is read as that, and no further.
-    const others = lines.filter(
-      (line) => !/^(?:::group::|::error |##vso\[task.logissue |##teamcity\[(?:block|message|buildProblem))/.test(line),
-    );
-    expect(others.filter((line) => /^\s*::set-env|##vso\[|##\[stop|##teamcity\[buildStop/.test(line))).toEqual([]);
-  },
-);
+test.each(['github', 'gitlab', 'azure', 'teamcity'])("a task's name or error is never a command to %s", (name) => {
+  const evil = 'x\n::set-env name=a::b\n##vso[task.complete]##[stop-commands]##teamcity[buildStop]';
+  function script(build) {
+    const all = build.target('default');
+    all.start(evil).say('hi').end();
+    all.step(evil).problem({ file: 'a.js', text: evil, rule: evil }).fail(evil);
+  }
+  const lines = play(script, `--logger ${name}`).all.split('\n');
+  // A line that is a command of ours is read as that, and no further.
+  const others = lines.filter(
+    (line) =>
+      !/^(?:::group::|::error |##vso\[task.logissue |##teamcity\[(?:block|message|inspection|buildProblem))/.test(line),
+  );
+  expect(others.filter((line) => /^\s*::set-env|##vso\[|##\[stop|##teamcity\[buildStop/.test(line))).toEqual([]);
+});
 
 const COMMANDS = [
   '::add-mask::hunter2',
@@ -197,12 +200,24 @@ const textLoggers = BUILT_INS.filter((each) => needsOf(each).writes === 'text' &
   ({ name }) => `--logger ${name} --grouped`,
 );
 
-test.each([...textLoggers, '--quiet', '--log-file out.log --listener default', '--logger gulp'])(
+function expectCommandsAsPrinted({ stdout, all }) {
+  expect(stdout.split('\n').filter((line) => COMMANDS.includes(line))).toEqual(COMMANDS);
+  expect(all.indexOf('::add-mask::')).toBeLessThan(all.indexOf('uses '));
+  expect(stdout).not.toMatch(/^::std/m);
+}
+
+test.each([...textLoggers, '--quiet', '--log-file out.log --listener default'])(
   "with %s a task's own commands reach the console as printed, a mask before its secret",
-  async (flags) => {
-    const { stdout, all } = await project(COMMANDING).gulp(['a', 'b', ...flags.split(' ')]);
-    expect(stdout.split('\n').filter((line) => COMMANDS.includes(line))).toEqual(COMMANDS);
-    expect(all.indexOf('::add-mask::')).toBeLessThan(all.indexOf('uses '));
-    expect(stdout).not.toMatch(/^::std/m);
+  (flags) => {
+    function script(build) {
+      const [a, b] = [build.start('a'), build.start('b')];
+      a.say(COMMANDS.join('\n')).say('::std::vector', 'warn');
+      b.say('uses hunter2', 'warn').end();
+    }
+    expectCommandsAsPrinted(play(script, flags));
   },
 );
+
+test.each(['--logger github', '--logger gulp'])('so do those of a real task with %s', async (flags) => {
+  expectCommandsAsPrinted(await project(COMMANDING).gulp(['a', 'b', ...flags.split(' ')]));
+});

@@ -1,6 +1,7 @@
 import type { BuildEvent, TaskEvent } from '../../events/events';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
+import { pathWithin } from '../problems';
 import { annotationsOf } from './annotations';
 import { ServiceLogger } from './service-logger';
 import type { Needs } from '../needs';
@@ -26,7 +27,8 @@ export class AzureLogger extends ServiceLogger implements Folding {
 
   protected reportFailures(_causes: readonly Cause[], event: BuildEvent): void {
     const workspace = process.env.BUILD_SOURCESDIRECTORY || event.project.baseDir;
-    for (const annotation of annotationsOf(event, workspace, (failure) => this.describe(failure))) {
+    const pathOf = (file: string): string | undefined => pathWithin(file, workspace);
+    for (const annotation of annotationsOf(event, pathOf, (failure) => this.describe(failure))) {
       const { severity, file, line, column, rule, title, text } = annotation;
       const values = {
         type: severity,

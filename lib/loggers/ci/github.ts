@@ -11,6 +11,7 @@ import {
 import type { Priority } from '../../events/priority';
 import { messageOf } from '../../events/errors';
 import { oneLine, shorten } from '../../events/text';
+import type { LoggerContext } from '../context';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
 import { byUrgency, describeProblem, describeWarning } from '../problems';
@@ -20,6 +21,7 @@ import { labelOf } from '../summary/digest';
 import { annotationsOf } from './annotations';
 import { Matchers } from './github-matchers';
 import { stepSummary } from './github-summary';
+import { pathInRepository } from './repository';
 import { ServiceLogger } from './service-logger';
 import type { Needs } from '../needs';
 
@@ -42,6 +44,14 @@ export class GitHubLogger extends ServiceLogger implements Folding {
   private speaker?: Task;
   private readonly matchers = new Matchers();
   private readonly tree = new BuildTree();
+  /** Absent also where a build above this one writes it. */
+  private readonly summaryFile?: string;
+
+  constructor(context: LoggerContext) {
+    super(context);
+    const file = process.env.GITHUB_STEP_SUMMARY;
+    if (file && context.mayWrite(file)) this.summaryFile = file;
+  }
 
   override buildStarted(event: BuildEvent): void {
     super.buildStarted(event);
@@ -104,7 +114,9 @@ export class GitHubLogger extends ServiceLogger implements Folding {
 
   protected reportFailures(causes: readonly Cause[], event: BuildEvent): void {
     const workspace = process.env.GITHUB_WORKSPACE || event.project.baseDir;
-    for (const annotation of annotationsOf(event, workspace, (failure) => this.describe(failure))) {
+    const pathOf = (file: string): string | undefined =>
+      pathInRepository(file, workspace, process.env.GITHUB_REPOSITORY);
+    for (const annotation of annotationsOf(event, pathOf, (failure) => this.describe(failure))) {
       const { severity, file, line, column, rule, text } = annotation;
       const title = this.safe(rule ? `${annotation.title}: ${rule}` : annotation.title, 255);
       const properties = Object.entries({ file, line, col: column, title })
@@ -121,7 +133,7 @@ export class GitHubLogger extends ServiceLogger implements Folding {
 
   private summarize(causes: readonly Cause[], event: BuildEvent): void {
     const { project, time, warnings = [], problems = [] } = event;
-    const file = process.env.GITHUB_STEP_SUMMARY;
+    const file = this.summaryFile;
     if (!file) return;
     const timed = this.tree.complete(event);
     const failures = causes.map(({ failure, title }) => ({

@@ -9,7 +9,7 @@ import {
 } from '../../events/events';
 import { rank } from '../../events/priority';
 import type { Cause } from '../failures';
-import { byUrgency } from '../problems';
+import { distinctProblems } from './annotations';
 import { ServiceLogger } from './service-logger';
 import type { Needs } from '../needs';
 
@@ -77,7 +77,7 @@ export class TeamCityLogger extends ServiceLogger {
 
   private reportInspections(event: BuildEvent): void {
     const types = new Set<string>();
-    for (const { file, line, severity, text, rule, task } of byUrgency(event)) {
+    for (const { file, line, severity, text, rule, task } of distinctProblems(event)) {
       const category = this.safe(qualifiedName(task), LONGEST_NAME);
       const typeId = rule ? this.safe(rule, LONGEST_NAME) : category;
       if (!types.has(typeId)) this.send('inspectionType', { id: typeId, name: typeId, category, description: typeId });
