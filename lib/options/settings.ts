@@ -29,10 +29,14 @@ export interface ParentSettings {
   readonly sent: readonly string[];
   /** Some of them mask secrets. */
   readonly masks: boolean;
+  /** Some of them show the figures of pipes. */
+  readonly showsPipes?: boolean;
+  /** The child prints a log of its own. Otherwise its loggers have no console. */
+  readonly leavesConsole?: boolean;
 }
 
 export interface Settings {
-  /** Present in a sub-build, which leaves the console to its parent. */
+  /** Present beneath another build, whose files and mail are left to it. */
   parent?: ParentSettings;
   logger?: Choice;
   listeners: Choice[];
