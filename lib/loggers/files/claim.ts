@@ -1,5 +1,7 @@
 // Each kind of lock here goes with the process, so a build that was killed blocks nobody and leaves nothing behind.
 import { closeSync, constants, existsSync, openSync, realpathSync } from '../../system/fs';
+import { createHash } from 'node:crypto';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, dirname, extname, join } from 'node:path';
 import { codeOf } from '../../events/errors';
@@ -16,13 +18,11 @@ export function canonical(path: string): string {
 }
 
 function lockName(path: string): string {
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return `gulp-ant-loggers-${createHash('sha256').update(path).digest('hex')}`;
 }
 
 /** Of two sockets only one can have a name. This one is never read from. */
 function lockByName(path: string): Release | undefined {
-  const { createServer } = require('node:net') as typeof import('node:net');
   const name = `\0${lockName(canonical(path))}`;
   const server = createServer((socket) => socket.destroy()).on('error', () => {});
   server.listen({ path: name, exclusive: true }).unref();
