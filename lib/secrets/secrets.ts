@@ -1,49 +1,29 @@
 import { currentBatch } from '../events/batch';
 import { declaredSecret } from '../events/ci-commands';
-import { EnvironmentSecrets, type Variables } from './environment';
-import { Literals } from './literals';
-import { formsOf, type Secret, SHORTEST } from './forms';
 import { stripEscapes } from '../events/text';
+import { EnvironmentSecrets, type Variables } from './environment';
+import { formsOf, type Secret } from './forms';
+import { Literals } from './literals';
+import { TimeBudget } from './time-budget';
 
 const HIDDEN = '***';
 const ESCAPED: Record<string, string> = { '0D': '\r', '0A': '\n', '3B': ';', '5D': ']', '25': '%', AZP25: '%' };
 
-const MOST_SHAPES = 1000;
-const LONGEST_SHAPE = 1000;
-const LONG_BATCH = 40;
-
-/** A hash of the text without its counters and times. Digits that are enough for a secret count. */
-function shapeOf(text: string): number {
-  let hash = 0;
-  let withDigits = 0;
-  let digits = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    digits = code >= 0x30 && code <= 0x39 ? digits + 1 : 0;
-    withDigits = Math.imul((digits > 1 ? withDigits : hash) ^ code, 0x01000193) + 1;
-    if (digits === 0 || digits >= SHORTEST) hash = withDigits;
-  }
-  return hash >> 1;
-}
-
 /** The values that must not leave the machine. */
 export class Secrets {
   private readonly environment: EnvironmentSecrets;
-  private takenFromEnvironment = 0;
   private readonly strings = new Set<string>();
   private readonly literals = new Literals();
   private readonly patterns = new Map<string, RegExp>();
   private readonly listeners: ((secret: Secret) => void)[] = [];
-  /** Of texts that held no secret. Another like them is no sign of a new one. */
-  private readonly harmlessShapes = new Set<number>();
-  private batch = { id: 0, looks: 0, isRead: false };
+  private readonly budget = new TimeBudget();
+  private isNewExpected = false;
+  private lastBatch = 0;
 
-  constructor(environment: Variables | (() => Variables) | EnvironmentSecrets) {
-    this.environment =
-      environment instanceof EnvironmentSecrets
-        ? environment
-        : new EnvironmentSecrets(typeof environment === 'function' ? environment : () => environment);
-    this.takeFound();
+  constructor(environment: Variables | (() => Variables)) {
+    const variables = typeof environment === 'function' ? environment : (): Variables => environment;
+    this.environment = new EnvironmentSecrets(variables, (secret) => this.add(secret));
+    this.readEnvironment();
   }
 
   /** How many are known. It never falls. */
@@ -66,7 +46,7 @@ export class Secrets {
 
   /** Calls `listener` with every secret, known or yet to come. Adding them to another Secrets makes that mask the same. */
   observe(listener: (secret: Secret) => void): void {
-    this.refresh();
+    this.readEnvironment();
     for (const secret of [...this.strings, ...this.patterns.values()]) listener(secret);
     this.listeners.push(listener);
   }
@@ -81,28 +61,33 @@ export class Secrets {
       this.add(secret.replace(escapes, (written, code: string) => ESCAPED[code] ?? written));
   }
 
-  /** Tells that the environment may have changed. */
+  /** To be called at a task's start and end, and at a spawn. Costs nothing in a build that masks nothing. */
   expectNew(): void {
-    this.environment.touch();
+    this.isNewExpected = true;
+    // The process may be killed before its next line, and then an observer must know already.
+    if (this.listeners.length > 0) this.refresh();
   }
 
   /** Takes up what is new in the environment, whatever that costs. To be called before a document is written. */
   readEnvironment(): void {
-    this.environment.readAll();
-    this.takeFound();
+    this.environment.read('all');
   }
 
-  /** Takes up what is new in the environment. Given the text that is about to be logged, it misses less. */
+  /**
+   * Takes up what is new in the environment before `text` is logged. Nothing tells of a write to process.env, and a
+   * reading costs as much as logging several lines. So a flood of lines gets few readings, beyond the expected ones.
+   */
   refresh(text = ''): void {
-    if (this.isReadForBatch()) return;
-    const shape = text.length > LONGEST_SHAPE ? undefined : shapeOf(text);
-    const isNew = text !== '' && (shape === undefined || !this.harmlessShapes.has(shape));
-    this.environment.update(isNew ? text : undefined);
-    this.takeFound();
-    if (!isNew || shape === undefined || this.maskKnown(text) !== text) return;
-    if (this.harmlessShapes.size === MOST_SHAPES) this.harmlessShapes.clear();
-    this.harmlessShapes.add(shape);
+    if (this.isNewExpected) this.environment.read('likely');
+    this.isNewExpected = false;
+    // No task runs while the lines of one write are logged.
+    const batch = currentBatch();
+    if (text === '' || (batch !== 0 && batch === this.lastBatch)) return;
+    this.lastBatch = batch;
+    this.budget.spendOn(this.readRoutinely);
   }
+
+  private readonly readRoutinely = (): void => this.environment.read(this.environment.isSmall ? 'all' : 'likely');
 
   mask(text: string): string {
     this.refresh(text);
@@ -112,22 +97,6 @@ export class Secrets {
   /** The text as a report holds it: masked, and without colour codes. */
   clean(text: string): string {
     return this.mask(stripEscapes(text));
-  }
-
-  /** No task runs while the lines of one write are logged, so one reading serves for them all. */
-  private isReadForBatch(): boolean {
-    const id = currentBatch();
-    if (id === 0) return false;
-    if (id !== this.batch.id) this.batch = { id, looks: 0, isRead: false };
-    const { batch, environment } = this;
-    if (!environment.isUntouched) [batch.looks, batch.isRead] = [0, false];
-    else if (++batch.looks === LONG_BATCH && (batch.isRead = environment.readIfSmall())) this.takeFound();
-    return batch.isRead;
-  }
-
-  private takeFound(): void {
-    const { found } = this.environment;
-    while (this.takenFromEnvironment < found.length) this.add(found[this.takenFromEnvironment++] as Secret);
   }
 
   /** Masks without a look at the environment. */

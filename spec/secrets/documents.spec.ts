@@ -7,9 +7,11 @@ import { Secrets } from '../../lib/secrets/secrets';
 import { play } from '../support/events';
 import { project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
+import { playLog } from '../support/stored-log';
 import { parseXml } from '../support/xml';
 
 const FLAGS = '--quiet --listener xml --listener junit --listener html';
+const WITH_LOG = `${FLAGS} --listener json`;
 
 /** The messages of log.xml, junit.xml and log.html. */
 function linesOf(read: (name: string) => string) {
@@ -25,6 +27,9 @@ function linesOf(read: (name: string) => string) {
   ];
 }
 
+const storedLines = (read: (name: string) => string) =>
+  playLog(read('log.jsonl')).events.flatMap(({ message }) => message ?? []);
+
 test('a value that becomes a secret after it was printed is masked, also at the end of a flood', async () => {
   const app = project(`exports.default = async () => {
     const { env } = process;
@@ -33,8 +38,8 @@ test('a value that becomes a secret after it was printed is masked, also at the 
     for (const letter of 'ABCDEFGHIJKLMNOPQRST') console.log('got', (env[letter + '_TOKEN'] = 'madeupvalue' + letter));
     env.API_TOKEN = 'madeupvalue123456';
   };`);
-  await app.gulp(FLAGS.split(' '));
-  for (const lines of linesOf(app.read)) {
+  await app.gulp(WITH_LOG.split(' '));
+  for (const lines of [...linesOf(app.read), storedLines(app.read)]) {
     expect(lines).toHaveLength(40_021);
     expect(lines.filter((line) => !line.startsWith('file '))).toEqual(Array(21).fill('got ***'));
   }
@@ -61,9 +66,10 @@ test('a late secret is masked in names, problems, failures and last lines, and o
     const task = build.start('push late-value').say('late-\x1b[1mvalue');
     task.problem({ file: 'late-value.js', text: 'late-value', rule: 'late-value' }).fail('late-value');
     build.start('hide').say('::add-mask::late-value');
-  }, `${FLAGS} --listener summary`);
-  expect(Object.keys(files())).toHaveLength(3);
-  for (const text of [...Object.values(files()), /Slowest tasks:\n.*/.exec(all)[0]]) {
+  }, `${WITH_LOG} --listener summary`);
+  const texts = Object.values(files()).map((text) => text.replace(/"file":"[^"]*"/g, ''));
+  expect(texts).toHaveLength(4);
+  for (const text of [...texts, /Slowest tasks:\n.*/.exec(all)[0]]) {
     expect(text).toContain('push ***');
     expect(text).not.toMatch(/\blate-/);
   }
@@ -76,12 +82,23 @@ test('masking late changes nothing else in any text, priority or time', () => {
       for (const text of texts) task.wait(3).say(`${text} ${isLate ? 'late-value' : '***'} ${text}`, 'warn');
       if (isLate) build.setEnv('LATE_TOKEN', 'late-value');
     };
-    const { files, dir } = play(script, FLAGS);
+    const { files, dir } = play(script, WITH_LOG);
     return Object.values(files()).map((text) => text.replaceAll(dir, ''));
   };
   const texts = fc.sample(awkwardText, { ...SEEDED, numRuns: 300 });
   expect(reports(texts, true)).toEqual(reports(texts, false));
 });
+
+test.each(['a<b>"c\\é😀', 'made\x01up-value', 'messageLogged', 'gulp-ant-loggers'])(
+  'the event log still opens after %j became a secret, and no longer has it in a line',
+  (secret) => {
+    const { read } = play((build) => {
+      build.start('login').say(`got ${secret}`).end();
+      build.setEnv('LATE_TOKEN', secret);
+    }, '--listener json');
+    expect(storedLines(read)).toEqual(['got ***']);
+  },
+);
 
 test('a report keeps its size limit where the mask is longer than the secret', () => {
   const { path, read } = play((build) => {

@@ -30,3 +30,23 @@ test('a secret that was set between two long writes is masked in the second', ()
   variables.API_TOKEN = 'hunter2hunter2';
   expect(lastOfWrite('using hunter2hunter2')).toBe('using ***');
 });
+
+test.each([
+  ['a name of its own', 'A_TOKEN', '48151623'],
+  ['a new value', 'OLD_TOKEN', '48151623'],
+  ['a URL', 'DATABASE', 'x://me:48151623@host'],
+])('after a flood of lines, a secret with %s is masked from the next task or spawn on', (_, name, value) => {
+  const variables: Record<string, string> = { OLD_TOKEN: 'an-older-value' };
+  const secrets = new Secrets(variables);
+  for (let line = 0; line < 200_000; line++) secrets.mask('step');
+  variables[name] = value;
+  secrets.expectNew();
+  expect(secrets.mask('step 48151623')).toBe('step ***');
+});
+
+test('a build that masks nothing reads the environment only once', () => {
+  let readings = 0;
+  const secrets = new Secrets(() => (readings++, {}));
+  for (let task = 0; task < 10; task++) secrets.expectNew();
+  expect(readings).toBe(1);
+});

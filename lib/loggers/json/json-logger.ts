@@ -6,7 +6,6 @@ import type {
   MessageEvent,
   Output,
   Project,
-  Stage,
   Target,
   Task,
 } from '../../events/events';
@@ -16,6 +15,7 @@ import type { LoggerContext } from '../context';
 import { LiveFile } from '../files/live-file';
 import { replaceFile, reportDestination } from '../files/report-file';
 import { type EventRecord, type FailureRecord, FORMAT, type ProjectRecord, VERSION } from './format';
+import { maskAgain, maskedJson } from './masking';
 import type { Needs } from '../needs';
 
 export const needs: Needs = {
@@ -36,17 +36,20 @@ export function differsOnlyInText({ time, target, task, priority }: BuildEvent, 
 
 /** The start of a record. By hand, as most records have little else, and JSON.stringify takes several times as long. */
 function commonFields(name: EventName, { time, target, task }: BuildEvent): string {
-  return `{"event":"${name}","time":${time}${target ? `,"target":${target.id}` : ''}${task ? `,"task":${task.id}` : ''}`;
+  return `{"event":"${name}","time":${time}${numberField('target', target?.id)}${numberField('task', task?.id)}`;
 }
 
-function furtherFields(fields: Partial<EventRecord> | undefined): string {
-  const text = fields ? JSON.stringify(fields).slice(1, -1) : '';
-  return text && `,${text}`;
-}
+const projectRecord = ({ name, buildFile, baseDir }: Project): ProjectRecord => ({ name, buildFile, baseDir });
+
+const quoted = (text: string): string => (NEEDS_ESCAPES.test(text) ? JSON.stringify(text) : `"${text}"`);
+
+const numberField = (name: string, value: number | undefined): string =>
+  value === undefined ? '' : `,"${name}":${value}`;
 
 /** Writes every event as a line of JSON, as it happens. */
 export class JsonLogger implements BuildListener {
   private output?: Output;
+  private file?: { readonly path: string; readonly live: LiveFile; readonly secretsAtStart: number };
   private lastMessage?: MessageEvent;
   private lastStart = '';
   private readonly errorIds = new Map<Error, number>();
@@ -59,13 +62,13 @@ export class JsonLogger implements BuildListener {
 
   buildStarted(event: BuildEvent): void {
     this.output = this.open();
-    this.write('buildStarted', event, { project: this.projectRecord(event.project), launchTime: event.launchTime });
+    this.write('buildStarted', event, { project: projectRecord(event.project), launchTime: event.launchTime });
   }
 
   buildFinished(event: BuildEvent): void {
     this.write('buildFinished', event);
-    if (this.output instanceof LiveFile) this.output.close();
-    this.output = this.lastMessage = undefined;
+    this.closeFile();
+    this.output = this.file = this.lastMessage = undefined;
     this.errorIds.clear();
     this.subBuildIds.clear();
   }
@@ -73,7 +76,7 @@ export class JsonLogger implements BuildListener {
   subBuildStarted(event: BuildEvent): void {
     const enters = this.subBuildIds.size + 1;
     this.subBuildIds.set(event.project, enters);
-    const project = this.projectRecord(event.project);
+    const project = projectRecord(event.project);
     this.write('messageLogged', event, {
       priority: 'verbose',
       message: `Entering ${project.buildFile}`,
@@ -83,12 +86,12 @@ export class JsonLogger implements BuildListener {
   }
 
   subBuildFinished(event: BuildEvent): void {
-    const message = `Exiting ${this.mask(event.project.buildFile)}`;
+    const message = `Exiting ${event.project.buildFile}`;
     this.write('messageLogged', event, { priority: 'verbose', message, exits: this.subBuildIds.get(event.project) });
   }
 
   targetStarted(event: BuildEvent): void {
-    this.write('targetStarted', event, this.unitRecord(event.target));
+    this.writeStart('targetStarted', event, event.target);
   }
 
   targetFinished(event: BuildEvent): void {
@@ -96,7 +99,7 @@ export class JsonLogger implements BuildListener {
   }
 
   taskStarted(event: BuildEvent): void {
-    this.write('taskStarted', event, this.unitRecord(event.task));
+    this.writeStart('taskStarted', event, event.task, event.task?.line);
   }
 
   taskFinished(event: BuildEvent): void {
@@ -104,16 +107,14 @@ export class JsonLogger implements BuildListener {
   }
 
   messageLogged(event: MessageEvent): void {
-    const text = this.mask(event.message);
-    const escaped = NEEDS_ESCAPES.test(text) ? JSON.stringify(text).slice(1, -1) : text;
-    this.output?.write(`${this.startOf(event)}${escaped}"}\n`);
+    this.output?.write(`${this.startOf(event)}${quoted(this.mask(event.message))}}\n`);
   }
 
   /** Made once for all the lines of a write, since nearly every line of a log is a message. */
   private startOf(event: MessageEvent): string {
     if (!differsOnlyInText(event, this.lastMessage)) {
       this.lastMessage = event;
-      this.lastStart = `${commonFields('messageLogged', event)},"priority":"${event.priority}","message":"`;
+      this.lastStart = `${commonFields('messageLogged', event)},"priority":"${event.priority}","message":`;
     }
     return this.lastStart;
   }
@@ -126,17 +127,41 @@ export class JsonLogger implements BuildListener {
       return destination;
     }
     try {
-      const { warn, lastSignOfLife } = context;
+      const { warn, secrets, lastSignOfLife } = context;
       replaceFile(destination, [HEADER], lastSignOfLife);
-      return new LiveFile(destination, { append: true, warn, lastSignOfLife });
+      const live = new LiveFile(destination, { append: true, warn, lastSignOfLife });
+      secrets.readEnvironment();
+      this.file = { path: destination, live, secretsAtStart: secrets.count };
+      return live;
     } catch (error) {
       context.warn(`Cannot write ${destination}: ${messageOf(error)}`);
       return undefined;
     }
   }
 
+  private closeFile(): void {
+    const { file, context } = this;
+    file?.live.close();
+    if (!file || context.secrets.count === file.secretsAtStart) return;
+    try {
+      maskAgain(file.path, context.secrets, context.lastSignOfLife);
+    } catch (error) {
+      context.warn(`Cannot mask in ${file.path} the secrets that came during the build: ${messageOf(error)}`);
+    }
+  }
+
+  private writeStart(name: EventName, event: BuildEvent, unit?: Target | Task, line?: number): void {
+    const place =
+      numberField('parent', unit?.parent?.id) + numberField('subBuild', this.subBuildIds.get(unit?.subProject));
+    this.output?.write(
+      `${commonFields(name, event)},"name":${quoted(this.mask(unit?.name ?? ''))}${place}${numberField('line', line)}}\n`,
+    );
+  }
+
   private write(name: EventName, event: BuildEvent, details?: Partial<EventRecord>): void {
-    this.output?.write(`${commonFields(name, event)}${furtherFields(details)}${furtherFields(this.results(event))}}\n`);
+    const results = this.results(event);
+    const further = details || results ? maskedJson({ ...details, ...results }, this.mask).slice(1, -1) : '';
+    this.output?.write(`${commonFields(name, event)}${further && `,${further}`}}\n`);
   }
 
   private results({ failures, aborted, problems, warnings, pipes }: BuildEvent): Partial<EventRecord> | undefined {
@@ -144,59 +169,20 @@ export class JsonLogger implements BuildListener {
     return {
       failures: failures?.map((failure) => this.failureRecord(failure)),
       aborted,
-      problems: problems?.map((each) => ({
-        ...each,
-        text: this.mask(each.text),
-        rule: each.rule && this.mask(each.rule),
-        task: each.task.id,
-      })),
-      warnings: warnings?.map((each) => ({ text: this.mask(each.text), task: each.task?.id })),
-      pipes: pipes?.map(({ task, stages }) => ({
-        task: task.id,
-        stages: stages.map((each) => this.stageRecord(each)),
-      })),
-    };
-  }
-
-  /** The paths of real places are not masked, here and in failures, problems and stages: a replay annotates by them. */
-  private projectRecord({ name, buildFile, baseDir }: Project): ProjectRecord {
-    return { name: this.mask(name), buildFile: this.mask(buildFile), baseDir };
-  }
-
-  private unitRecord(unit: Target | Task | undefined): Partial<EventRecord> {
-    return {
-      name: this.mask(unit?.name),
-      parent: unit?.parent?.id,
-      subBuild: this.subBuildIds.get(unit?.subProject),
-      line: unit?.kind === 'task' ? unit.line : undefined,
+      problems: problems?.map((each) => ({ ...each, task: each.task.id })),
+      warnings: warnings?.map((each) => ({ ...each, task: each.task?.id })),
+      pipes: pipes?.map(({ task, stages }) => ({ task: task.id, stages })),
     };
   }
 
   private failureRecord({ error, summary, text, trace, file, line, column, task }: Failure): FailureRecord {
     const id = this.errorIds.get(error) ?? this.errorIds.size + 1;
     this.errorIds.set(error, id);
-    return {
-      error: id,
-      name: this.mask(String(error.name)),
-      message: this.mask(String(error.message)),
-      summary: this.mask(summary),
-      text: this.mask(text),
-      trace: this.mask(trace),
-      file,
-      line,
-      column,
-      task: task?.id,
-    };
+    const [name, message] = [String(error.name), String(error.message)];
+    return { error: id, name, message, summary, text, trace, file, line, column, task: task?.id };
   }
 
-  private stageRecord({ name, file, line, filesIn, filesOut, bytesIn, bytesOut, time, slowest }: Stage): Stage {
-    const masked = slowest && { file: this.mask(slowest.file), time: slowest.time };
-    return { name: this.mask(name), file, line, filesIn, filesOut, bytesIn, bytesOut, time, slowest: masked };
-  }
-
-  private mask(text = ''): string {
-    return this.masks ? this.context.secrets.mask(text) : text;
-  }
+  private readonly mask = (text: string): string => (this.masks ? this.context.secrets.mask(text) : text);
 }
 
 /** For another process of ours, which masks for itself. */
