@@ -4,7 +4,15 @@ import { defineConfig } from 'vitest/config';
 const SUITES = ['ant', 'browser', 'ecosystem', 'package', 'parity', 'tools', 'windows'];
 
 const project = (name: string, include: string, exclude: string[] = []) => ({
-  test: { name, include: [include], exclude, testTimeout: 60_000, hookTimeout: 120_000 },
+  test: {
+    name,
+    include: [include],
+    exclude,
+    setupFiles: 'spec/support/setup.ts',
+    maxConcurrency: 3,
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+  },
 });
 
 export default defineConfig({

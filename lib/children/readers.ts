@@ -51,7 +51,8 @@ export class Readers implements FileWatcher {
       [this.readers, this.orphaned].forEach((set) => set.delete(reader));
       keyboard.reclaim(channel);
       this.channels.open.delete(channel);
-      this.relays.release(channel);
+      if (state.terminal[channel.stream].failure) this.relays.cutOff(channel);
+      else this.relays.release(channel);
       events.closed();
       state.signals.review();
     };

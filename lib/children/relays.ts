@@ -31,6 +31,15 @@ export class Relays {
     for (const channel of all) relays.set(channel, relay);
   }
 
+  /** For a channel whose writers are to get SIGPIPE, which they do only once no relay holds its read end either. */
+  cutOff(channel: Channel): void {
+    const relay = this.relays.get(channel);
+    for (const each of relay?.channels ?? []) this.relays.delete(each);
+    relay?.channels.delete(channel);
+    this.provide([...(relay?.channels ?? [])]);
+    relay?.dismiss?.();
+  }
+
   release(channel: Channel): void {
     const relay = this.relays.get(channel);
     this.relays.delete(channel);

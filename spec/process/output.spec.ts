@@ -119,6 +119,6 @@ test('a fault in the logging is not thrown into the caller of console.log', asyn
   expect(await app.gulp(['t'])).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/\ncursed\n.*\[t\] after/),
-    stderr: expect.stringContaining('printed as it is: a fault'),
+    stderr: expect.stringContaining('printed as it is, after a fault in this package: a fault'),
   });
 });

@@ -3,7 +3,7 @@ import { Terminal } from '@xterm/headless';
 import { readSync } from 'node:fs';
 import { constants } from 'node:os';
 import { StringDecoder } from 'node:string_decoder';
-import { onTestFinished } from 'vitest';
+import { onTestFinished } from './cleanup';
 
 export const [COLUMNS, ROWS] = [100, 30];
 
