@@ -9,6 +9,7 @@ import { watchProcessEnd } from '../process/process-end';
 import { ProcessState } from '../process/process-state';
 import { StreamCapture } from '../process/streams';
 import { ChildRouter } from './child-router';
+import { HostErrors } from './host-errors';
 import { OutputRouter } from './output-router';
 import { Session } from './session';
 import type { Launch } from './setup';
@@ -32,6 +33,7 @@ export class Observer implements Shared {
   readonly children: SpawnHook;
   sessions: readonly Session[] = [];
   private parts: Part[] = [];
+  private readonly hostErrors = new HostErrors();
 
   /** `configured` gives the options of all calls of `configure` so far. */
   constructor(
@@ -43,6 +45,7 @@ export class Observer implements Shared {
     const children = new ChildRouter(this, output);
     this.streams = new StreamCapture(state, output);
     this.children = new SpawnHook(state, children);
+    state.afterFault = () => this.hostErrors.afterFault(this.sessionOf(undefined)?.build);
     this.whileObserving(() =>
       undoAll([scopes.turnOn(), this.streams.start(), captureDescriptors(state, output), this.watchEnd()]),
     );
@@ -104,6 +107,12 @@ export class Observer implements Shared {
   /** Logs a text of the host's own logging for the running task. `print` shows it where no logger of ours does. */
   logText(priority: Priority, text: string | undefined, print: () => void): void {
     this.logWhole(priority, text, (isSilent) => isSilent || print());
+    if (priority === 'error' && text === undefined) this.printAfterFault(print);
+  }
+
+  /** For the host's own words on a failure. `print` must do nothing if it has been called before. */
+  printAfterFault(print: () => void): void {
+    this.hostErrors.withhold(this.sessionOf(undefined)?.build, () => this.scopes.run('listener', print));
   }
 
   /** For `log.info` and its kin. */

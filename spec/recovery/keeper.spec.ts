@@ -148,3 +148,24 @@ test.each([
   const isAlive = (id) => readdirSync('/proc').includes(id) && readdirSync(`/proc/${id}/fd`).length > 0;
   expect(ids.filter(isAlive)).toEqual([]);
 });
+
+test("the keeper of a killed build leaves a later build's report alone", async () => {
+  const app = project(`exports.fine = async () => {};
+    exports.killed = async () => { for (let line = 0; line < 100000; line++) console.log('line', line); await pause(20); ${KILL} };`);
+  // The keeper has the pipe open, so `cat` waits for it.
+  await app.shell('($NODE $GULP killed --listener junit || $NODE $GULP fine --listener junit) | cat > /dev/null');
+  expect(app.read('junit.xml').match(/<testcase name="\w+"|<failure|<error/g)).toEqual(['<testcase name="fine"']);
+});
+
+test.each([
+  ['is killed', KILL, 'died while its build file was loading'],
+  ['exits', 'process.exit(2);', 'status 2'],
+  ['throws', `throw new Error('no settings');`, 'no settings'],
+])('a green report does not outlive a gulpfile that %s while it loads', async (_, how, cause) => {
+  const app = project(`if (process.env.DIE) { console.log('loading'); ${how} } exports.default = async () => {};`);
+  await app.gulp(['--listener', 'junit']);
+  expect(app.read('junit.xml')).not.toMatch(/<failure|<error/);
+  const { all } = await app.gulp(['--listener', 'junit'], { env: { DIE: '1' } });
+  expect([occurrences(all, 'loading\n'), all]).toEqual([1, expect.stringContaining('BUILD FAILED')]);
+  expect(app.read('junit.xml')).toMatch(new RegExp(`<(?:failure|error)[^]*${cause}`));
+});

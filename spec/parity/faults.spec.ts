@@ -1,0 +1,65 @@
+// Makes our part of each patch throw in turn. The patches are found by running the builds, so a new one is covered too.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { occurrences, PACKAGE, project } from '../support/project';
+
+const fixture = (name) => join(__dirname, 'faults', name);
+const WARNING = /^gulp-ant-loggers: The log may lack (.*), after a fault in this package: (.*)\. The build goes on\.$/gm;
+
+const HOSTS = {
+  gulp: {
+    endings: ['pass', 'fail', 'stream', 'exit', 'uncaught', 'signal', 'never', 'load'],
+    make: () => project(undefined, { files: { 'gulpfile.js': readFileSync(fixture('gulpfile.js')), 'in/a.txt': 'a' } }),
+    bin: 'node_modules/gulp/bin/gulp.js',
+  },
+};
+
+async function run({ make, bin }, ENDING, env) {
+  const app = make();
+  const NOTES = app.path('../notes');
+  const words = env.PLAIN ? [bin] : ['--require', fixture('inject.js'), bin, '--listener=junit'];
+  const { status, signal, all } = await app.node(words, { env: { ENDING, PACKAGE, NOTES, ...env } });
+  const { 'junit.xml': _, ...files } = app.files();
+  const lines = all.match(/say .*/g).sort();
+  return {
+    seen: { status, signal, files, lines, saysWhy: all.includes('the cause') },
+    all,
+    notes: env.PLAIN ? [] : app.read('../notes').split('\n'),
+  };
+}
+
+const withPrefix = (notes, prefix) => notes.filter((line) => line.startsWith(prefix)).map((line) => line.slice(prefix.length));
+
+test.each(Object.keys(HOSTS))(
+  'whichever patch fails, %s ends, writes and prints as it does alone, with one warning',
+  { timeout: 900_000 },
+  async (name) => {
+    const host = HOSTS[name];
+    const made = new Set();
+    const reached = new Map();
+    for (const ending of host.endings) {
+      const [plain, sound] = await Promise.all([run(host, ending, { PLAIN: '1' }), run(host, ending, {})]);
+      expect(sound.seen, sound.all).toEqual(plain.seen);
+      expect(occurrences(sound.all, 'gulp-ant-loggers:'), sound.all).toBe(0);
+      for (const id of withPrefix(sound.notes, 'made ')) made.add(id);
+      // In a failing build a fault can also cost the error's text, so the first of those is tried as well.
+      for (const id of withPrefix(sound.notes, 'called '))
+        if (!reached.has(id) || ending === 'fail') reached.set(id, { ending, plain });
+    }
+    expect.soft([...made].filter((id) => !reached.has(id)), 'patches that no build reaches').toEqual([]);
+    expect(reached.size).toBeGreaterThan(20);
+
+    for (const [FAULT, { ending, plain }] of reached) {
+      await Promise.all(
+        ['before', 'after'].map(async (WHEN) => {
+          const { seen, all, notes } = await run(host, ending, { FAULT, WHEN });
+          const label = `${FAULT}, ${WHEN} its work, in the build "${ending}":\n${all.replace(/.*say line.*\n/g, '')}`;
+          const warnings = [...all.matchAll(WARNING)].map(([, part, cause]) => `${part}: ${cause}`);
+          const expected = notes.includes('thrown') ? [`${FAULT.split(', at ')[0]}: injected`] : [];
+          expect.soft({ ...seen, warnings }, label).toEqual({ ...plain.seen, warnings: expected });
+        }),
+      );
+    }
+  },
+);
