@@ -81,8 +81,12 @@ export class ChannelReader {
 
   private listen(): void {
     const { kind, readEnd: fd } = this.channel;
-    const { patches } = this.state;
-    const callback = patches.guard(PART, (length: number) => this.events.data(buffer.subarray(0, length)));
+    const { patches, terminal } = this.state;
+    const printAsItIs = (length: number): void => terminal[this.channel.stream].writeRaw(buffer.subarray(0, length));
+    const callback = patches.wrap<[number]>(printAsItIs, PART, (call) => {
+      this.events.data(buffer.subarray(0, call.args[0]));
+      call.instead(() => {});
+    });
     const options = { readable: true, writable: false, onread: { buffer, callback } };
     this.socket = kind === 'terminal' ? new ReadStream(fd, options) : new Socket({ fd, ...options });
     const [drain, close] = [patches.guard(PART, () => this.drain()), patches.guard(PART, () => this.close())];

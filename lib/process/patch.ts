@@ -8,7 +8,8 @@ export type AnyFunction = (this: any, ...args: any[]) => any;
 
 /** One call of a patched function. */
 export class Call<Args extends unknown[] = unknown[], Self = unknown> {
-  private outcome?: { readonly result?: unknown; readonly thrown?: unknown };
+  private state: 'due' | 'returned' | 'threw' = 'due';
+  private outcome: unknown;
 
   constructor(
     private readonly original: AnyFunction,
@@ -16,27 +17,27 @@ export class Call<Args extends unknown[] = unknown[], Self = unknown> {
     readonly args: Args,
   ) {}
 
-  /** Calls the original, unless that has been done. */
-  run<Result = unknown>(args: readonly unknown[] = this.args): Result {
-    return this.instead(() => Reflect.apply(this.original, this.self, args) as Result);
+  /** Calls the original, unless that has been done. With no further frame: V8 keeps only ten for the user's error. */
+  run<Result = unknown>(args: readonly unknown[] = this.args, original = this.original): Result {
+    if (this.state === 'due') {
+      this.state = 'returned';
+      try {
+        this.outcome = Reflect.apply(original, this.self, args);
+      } catch (thrown) {
+        [this.state, this.outcome] = ['threw', thrown];
+      }
+    }
+    if (this.state === 'threw') throw this.outcome;
+    return this.outcome as Result;
   }
 
   /** Does the original's work in another way. What `action` returns or throws is then the call's own. */
   instead<Result>(action: () => Result): Result {
-    if (!this.outcome) {
-      this.outcome = {};
-      try {
-        this.outcome = { result: action() };
-      } catch (thrown) {
-        this.outcome = { thrown };
-      }
-    }
-    if ('thrown' in this.outcome) throw this.outcome.thrown;
-    return this.outcome.result as Result;
+    return this.run([], action);
   }
 
   hasThrown(error: unknown): boolean {
-    return this.outcome !== undefined && 'thrown' in this.outcome && Object.is(this.outcome.thrown, error);
+    return this.state === 'threw' && Object.is(this.outcome, error);
   }
 }
 
@@ -53,12 +54,13 @@ export class Patches {
     original: AnyFunction,
     part: string,
     around: Around<Args, Self>,
+    status = { isUndone: false },
   ): AnyFunction {
     const report = (error: unknown): void => this.report(part, error);
     return function (this: Self, ...args: Args) {
       const call = new Call(original, this, args);
       try {
-        return around(call);
+        return status.isUndone ? call.run() : around(call);
       } catch (error) {
         if (!call.hasThrown(error)) report(error);
         return call.run();
@@ -81,16 +83,14 @@ export class Patches {
     const wasOwn = Object.hasOwn(object, key);
     const original: unknown = Reflect.get(object, key);
     if (typeof original !== 'function') return doNothing;
-    let isUndone = false;
-    const patched = this.wrap<Args, Self>(original as AnyFunction, part, (call) =>
-      isUndone ? call.run() : around(call),
-    );
+    const status = { isUndone: false };
+    const patched = this.wrap<Args, Self>(original as AnyFunction, part, around, status);
     // `util.promisify` looks for one of these.
     for (const symbol of Object.getOwnPropertySymbols(original))
       Reflect.set(patched, symbol, Reflect.get(original, symbol));
     if (!Reflect.set(object, key, patched)) return doNothing;
     return () => {
-      isUndone = true;
+      status.isUndone = true;
       if (Reflect.get(object, key) !== patched) return;
       if (wasOwn) Reflect.set(object, key, original);
       else Reflect.deleteProperty(object, key);

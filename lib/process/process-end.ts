@@ -57,9 +57,11 @@ export function watchProcessEnd<Origin>({ patches, signals }: ProcessState, watc
     process.prependListener('exit', firstOnExit).on('exit', lastOnExit);
   }
 
-  const onNewListener = patches.guard(PART, (event: string | symbol, listener: unknown) => {
+  // Whatever else fails, somebody's new handler must get its signal.
+  const onNewListener = patches.wrap<[string | symbol, unknown]>(signals.listenerAdded.bind(signals), PART, (call) => {
+    const [event, listener] = call.args;
+    call.run();
     if (event === 'exit' && listener !== firstOnExit && listener !== lastOnExit) nextTick(arrange);
-    signals.listenerAdded(event, listener);
   });
 
   const onUncaught = patches.guard(PART, (error: unknown) => {

@@ -100,16 +100,7 @@ export class Signals {
   }
 
   /** Runs code that may block the thread. A signal that arrives meanwhile ends the process at once. */
-  whileBlocked<T>(action: () => T): T {
-    return this.withThread(true, action);
-  }
-
-  /** Runs a wait of our own, which calls `obey` as it goes. Where that sees nothing, the wait counts as blocked. */
-  whileWaiting<T>(action: () => T): T {
-    return this.withThread(!this.queue.isVisible, action);
-  }
-
-  private withThread<T>(isBlocked: boolean, action: () => T): T {
+  whileBlocked<T>(action: () => T, isBlocked = true): T {
     const before = this.isBlocked;
     this.isBlocked = isBlocked;
     try {
@@ -120,6 +111,11 @@ export class Signals {
       this.isBlocked = before;
       this.review();
     }
+  }
+
+  /** Runs a wait of our own, which calls `obey` as it goes. Where that sees nothing, the wait counts as blocked. */
+  whileWaiting<T>(action: () => T): T {
+    return this.whileBlocked(action, !this.queue.isVisible);
   }
 
   private isListening(signal: Signal): boolean {

@@ -20,7 +20,7 @@ async function run({ make, bin }, ENDING, env) {
   const NOTES = app.path('../notes');
   const words = env.PLAIN ? [bin] : ['--require', fixture('inject.js'), bin, '--listener=junit'];
   const { status, signal, all } = await app.node(words, { env: { ENDING, PACKAGE, NOTES, ...env } });
-  const { 'junit.xml': _, ...files } = app.files();
+  const files = Object.entries(app.files()).filter(([name]) => !/^junit|\.js$/.test(name));
   const lines = all.match(/say .*/g).sort();
   return {
     seen: { status, signal, files, lines, saysWhy: all.includes('the cause') },

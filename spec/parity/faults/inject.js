@@ -1,14 +1,15 @@
 // Preloaded. Names each patch by the place that makes it, notes which are made and called, and makes one of them throw.
-const { appendFileSync } = require('node:fs');
+const { openSync, writeSync } = require('node:fs');
 const { join } = require('node:path');
 
 const { PACKAGE, FAULT, WHEN, NOTES } = process.env;
 const { Patches } = require(join(PACKAGE, 'dist/process/patch.js'));
 const { wrap } = Patches.prototype;
 const noted = new Set();
+const notes = openSync(NOTES, 'w');
 
 function note(line) {
-  if (!noted.has(line)) appendFileSync(NOTES, `${line}\n`);
+  if (!noted.has(line)) writeSync(notes, `${line}\n`);
   noted.add(line);
 }
 
@@ -17,7 +18,7 @@ function maker() {
   return /[\w.-]+:\d+:\d+/.exec(frames.find((frame) => !frame.includes('Patches.')))[0];
 }
 
-Patches.prototype.wrap = function (original, part, around) {
+Patches.prototype.wrap = function (original, part, around, ...rest) {
   const id = `${part}, at ${maker()}`;
   note(`made ${id}`);
   return wrap.call(this, original, part, (call) => {
@@ -26,5 +27,5 @@ Patches.prototype.wrap = function (original, part, around) {
     if (WHEN === 'after') around(call);
     note('thrown');
     throw new Error('injected');
-  });
+  }, ...rest);
 };
