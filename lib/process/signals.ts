@@ -99,17 +99,24 @@ export class Signals {
     else this.afterTurn(AsyncResource.bind(() => nextTick(start)));
   }
 
-  /** Runs code that may block the thread. A signal that arrives meanwhile ends the process at once. */
-  whileBlocked<T>(action: () => T, isBlocked = true): T {
+  /** For code that may block the thread: until this is undone, a signal ends the process at once. */
+  block(isBlocked = true): Undo {
     const before = this.isBlocked;
     this.isBlocked = isBlocked;
-    try {
-      this.review();
-      this.obey();
-      return action();
-    } finally {
+    this.review();
+    this.obey();
+    return () => {
       this.isBlocked = before;
       this.review();
+    };
+  }
+
+  whileBlocked<T>(action: () => T, isBlocked = true): T {
+    const unblock = this.block(isBlocked);
+    try {
+      return action();
+    } finally {
+      unblock();
     }
   }
 

@@ -55,12 +55,13 @@ function countEvents(): number {
 /** For a process that died before its first task, with what it had printed still waiting for the loggers. */
 function reportLoading(logging: Logging, held: Notes['held'], time: number): void {
   const { project, loggers } = logging;
+  const { parent } = loggers.settings;
   logging.fire('buildStarted', { project, time });
   const splitter = new LineSplitter((message, priority) =>
     logging.output(message, 'final', () => logging.fire('messageLogged', { project, time, message, priority })),
   );
   for (const { stream, data, priority } of held) {
-    if (loggers.passesOutput || loggers.settings.parent) terminal[stream].write(data);
+    if (loggers.passesOutput || (parent && !parent.leavesConsole)) terminal[stream].write(data);
     splitter.write(data, priority);
   }
   splitter.flush();

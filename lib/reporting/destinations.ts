@@ -25,7 +25,8 @@ export class Destinations {
     properties: Properties,
     private readonly environment: LoggerEnvironment,
   ) {
-    const { stdout, stderr } = settings.parent ? { stdout: NOWHERE, stderr: NOWHERE } : environment;
+    const { stdout, stderr } =
+      settings.parent && !settings.parent.leavesConsole ? { stdout: NOWHERE, stderr: NOWHERE } : environment;
     this.reservesStdout = needs.writes === 'document' && !settings.logFile && !properties.text(needs.fileKey ?? '');
     this.console = { out: this.live(this.reservesStdout ? stderr : stdout), err: this.live(stderr) };
   }

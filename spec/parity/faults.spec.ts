@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { occurrences, PACKAGE, project } from '../support/project';
 
 const fixture = (name) => join(__dirname, 'faults', name);
-const WARNING = /^gulp-ant-loggers: The log may lack (.*), after a fault in this package: (.*)\. The build goes on\.$/gm;
+const WARNING =
+  /^gulp-ant-loggers: The log may lack (.*), after a fault in this package: (.*)\. The build goes on\.$/gm;
 
 const HOSTS = {
   gulp: {
@@ -29,7 +30,8 @@ async function run({ make, bin }, ENDING, env) {
   };
 }
 
-const withPrefix = (notes, prefix) => notes.filter((line) => line.startsWith(prefix)).map((line) => line.slice(prefix.length));
+const withPrefix = (notes, prefix) =>
+  notes.filter((line) => line.startsWith(prefix)).map((line) => line.slice(prefix.length));
 
 test.each(Object.keys(HOSTS))(
   'whichever patch fails, %s ends, writes and prints as it does alone, with one warning',
@@ -47,7 +49,12 @@ test.each(Object.keys(HOSTS))(
       for (const id of withPrefix(sound.notes, 'called '))
         if (!reached.has(id) || ending === 'fail') reached.set(id, { ending, plain });
     }
-    expect.soft([...made].filter((id) => !reached.has(id)), 'patches that no build reaches').toEqual([]);
+    expect
+      .soft(
+        [...made].filter((id) => !reached.has(id)),
+        'patches that no build reaches',
+      )
+      .toEqual([]);
     expect(reached.size).toBeGreaterThan(20);
 
     for (const [FAULT, { ending, plain }] of reached) {

@@ -36,7 +36,7 @@ describe.concurrent.each(OUTPUTS)('on a %s', (output) => {
   });
 });
 
-test("a report whose folder the build has deleted is written, or one line says why not", async () => {
+test('a report whose folder the build has deleted is written, or one line says why not', async () => {
   const app = project(`exports.t = series(async () => fs.rmSync(__dirname, { recursive: true }), ${WORK});`);
   const { status, stdout } = await app.gulp(['t', '--listener', 'junit']);
   expect([status, stdout]).toEqual([0, expect.stringMatching(/\[second\] shipped\n\nBUILD SUCCESSFUL/)]);

@@ -21,11 +21,17 @@ function maker() {
 Patches.prototype.wrap = function (original, part, around, ...rest) {
   const id = `${part}, at ${maker()}`;
   note(`made ${id}`);
-  return wrap.call(this, original, part, (call) => {
-    note(`called ${id}`);
-    if (id !== FAULT) return around(call);
-    if (WHEN === 'after') around(call);
-    note('thrown');
-    throw new Error('injected');
-  }, ...rest);
+  return wrap.call(
+    this,
+    original,
+    part,
+    (call) => {
+      note(`called ${id}`);
+      if (id !== FAULT) return around(call);
+      if (WHEN === 'after') around(call);
+      note('thrown');
+      throw new Error('injected');
+    },
+    ...rest,
+  );
 };
