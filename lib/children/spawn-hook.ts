@@ -81,7 +81,8 @@ export class SpawnHook {
     const noteEnd = watcher.started(startOf(given));
     const output = inheritsOutput(given) && !given.detached ? this.openOutput(given, isSynchronous) : undefined;
     const launch = withParentVariable(output?.launch ?? given, watcher.parentVariable(output?.bothStreams));
-    const leave = state.terminal.stdout.isTerminal && inheritsOutput(launch) ? state.terminal.admitGuest() : undefined;
+    const leave =
+      state.terminal.stdout.isTerminal && inheritsOutput(launch) ? state.terminal.childStarted(true) : undefined;
     return {
       launch,
       output,

@@ -2,18 +2,18 @@ import { isatty } from 'node:tty';
 import type { Priority } from '../events/priority';
 import { stripEscapes } from '../events/text';
 import { OutputDecoder } from './decoder';
-import type { Audience, Recent, TerminalLines } from './drawing/terminal-lines';
+import type { LineSink, RecentLine, TerminalLines } from './terminal-lines';
 import { LineSplitter } from './splitter';
 import { type Chunk, defaultPriority, type StreamName } from '../events/chunk';
 
-export interface WriterOptions extends Audience {
+export interface WriterOptions extends LineSink {
   readonly kind: 'own' | 'child' | 'synchronous child';
-  /** The lines that this writer's pictures may reach. */
-  readonly recent: Recent[];
+  /** The lines that this writer's displays may move up to. */
+  readonly recent: RecentLine[];
   /** Delivers what has been written and not read yet. */
   catchUp(): void;
-  /** Whether prompts and pictures are ours to show on a terminal. */
-  showsPictures(stream: StreamName): boolean;
+  /** Whether prompts and progress displays are ours to show on a terminal. */
+  showsDisplays(): boolean;
   /** Whether a prompt that cannot be shown has to be logged before its line ends. */
   logsPrompts(): boolean;
   /** Hears what is written after the last line end. `isNew` tells that the line before it has ended. */
@@ -31,20 +31,20 @@ const LONGEST_CUT = 64 * 1024;
 export class Writer {
   private readonly decoders: Partial<Record<StreamName, OutputDecoder>> = {};
   private readonly splitters: Partial<Record<StreamName, LineSplitter>> = {};
-  /** For the streams that are a terminal, which share its cursor; and for a picture that is sent down a pipe. */
-  private readonly pictures: Partial<Record<StreamName | 'terminal', TerminalLines>> = {};
+  /** For the streams that are a terminal, which share its cursor; and for a display that is sent down a pipe. */
+  private readonly terminalLines: Partial<Record<StreamName | 'terminal', TerminalLines>> = {};
   private readonly cut = new Map<StreamName, { text: string; readonly priority: Priority }>();
   private cancelTimer?: () => void;
 
   constructor(private readonly options: WriterOptions) {}
 
   get isDrawing(): boolean {
-    return this.pictures.terminal?.isDrawing === true;
+    return this.terminalLines.terminal?.isDrawing === true;
   }
 
   isInMidLine(stream: StreamName): boolean {
-    const picture = this.pictures[this.options.terminal[stream].isTerminal ? 'terminal' : stream];
-    return this.splitters[stream]?.isInMidLine === true || picture?.isIdle === false;
+    const lines = this.terminalLines[this.options.terminal[stream].isTerminal ? 'terminal' : stream];
+    return this.splitters[stream]?.isInMidLine === true || lines?.isIdle === false;
   }
 
   write({ stream, data, priority, isStatement }: Chunk): void {
@@ -63,7 +63,7 @@ export class Writer {
     this.showCut();
     this.endLine('stdout');
     this.endLine('stderr');
-    for (const picture of Object.values(this.pictures)) picture.end();
+    for (const lines of Object.values(this.terminalLines)) lines.end();
   }
 
   private toTerminal(stream: StreamName, text: string, priority: Priority, isStatement?: boolean): void {
@@ -86,7 +86,7 @@ export class Writer {
     // A further line has come, and its own wait has begun.
     if (this.cancelTimer) return;
     this.showCut();
-    this.picture('terminal').age();
+    this.linesOf('terminal').markAsPrompt();
   }
 
   private showCut(): void {
@@ -95,17 +95,17 @@ export class Writer {
   }
 
   private draw(stream: StreamName, text: string, priority: Priority, isStatement?: boolean): void {
-    const on = this.options.showsPictures(stream) ? this.options.terminal[stream] : undefined;
-    this.picture('terminal').write(text, priority, on, isStatement);
+    const on = this.options.showsDisplays() ? this.options.terminal[stream] : undefined;
+    this.linesOf('terminal').write(text, priority, on, isStatement);
   }
 
   private toPipe(stream: StreamName, text: string, priority: Priority, isStatement?: boolean): void {
     const splitter = (this.splitters[stream] ??= new LineSplitter((line, given) =>
       this.options.line(line, given, 'final'),
     ));
-    if (this.pictures[stream]?.isIdle === false || (text.includes('\x1b') && MOVES_UP.test(text))) {
+    if (this.terminalLines[stream]?.isIdle === false || (text.includes('\x1b') && MOVES_UP.test(text))) {
       if (splitter.isInMidLine) this.options.unfinished(stream, { text: '', priority, isNew: true });
-      return this.picture(stream).write(splitter.take() + text, priority, undefined, isStatement);
+      return this.linesOf(stream).write(splitter.take() + text, priority, undefined, isStatement);
     }
     const wasInMidLine = splitter.isInMidLine;
     splitter.write(text, priority);
@@ -142,10 +142,13 @@ export class Writer {
     return (this.decoders[stream] ??= new OutputDecoder());
   }
 
-  private picture(place: StreamName | 'terminal'): TerminalLines {
-    const known = this.pictures[place];
+  private linesOf(place: StreamName | 'terminal'): TerminalLines {
+    const known = this.terminalLines[place];
     if (known) return known;
-    const { TerminalLines } = require('./drawing/terminal-lines') as typeof import('./drawing/terminal-lines');
-    return (this.pictures[place] = new TerminalLines(this.options, place === 'terminal' ? this.options.recent : []));
+    const { TerminalLines } = require('./terminal-lines') as typeof import('./terminal-lines');
+    return (this.terminalLines[place] = new TerminalLines(
+      this.options,
+      place === 'terminal' ? this.options.recent : [],
+    ));
   }
 }

@@ -4,14 +4,14 @@ import { isCiCommand } from '../events/ci-commands';
 import { Dispatcher } from '../events/dispatcher';
 import type { BuildEvent, EventHandler, EventName, Output, Project } from '../events/events';
 import { isShown, type Priority } from '../events/priority';
-import type { Standing } from '../events/standing';
+import type { LineKind } from '../events/line-kind';
 import type { ProjectFacts } from '../options/project-properties';
 import type { Settings } from '../options/settings';
 import { isConsoleOnly } from './chosen';
 import { createLoggerSet, type LoggerSet } from './logger-set';
 import type { LoggerEntry } from './logger-entry';
 import type { LoggerEnvironment, JournalWriter } from './environment';
-import type { WaitingRoom } from './waiting-room';
+import type { DelayedMessages } from './delayed-messages';
 
 /** Hands a run's events to its logger and listeners. */
 export class Logging {
@@ -29,8 +29,8 @@ export class Logging {
   private readonly onConsole = new Dispatcher();
   private readonly others = new Dispatcher();
   private readonly grouped: LoggerEntry[];
-  private waitingRoom?: WaitingRoom;
-  private standing?: Standing;
+  private delayed?: DelayedMessages;
+  private lineKind?: LineKind;
   private retract?: () => void;
   private timer?: { readonly due: number; readonly cancel?: () => void };
 
@@ -56,8 +56,8 @@ export class Logging {
     const event = given.message !== undefined && isCiCommand(given.message) ? { ...given, isCommand: true } : given;
     if (event.isCommand) this.environment.secrets.learnFrom(event.message ?? '');
     if (name === 'buildFinished') this.environment.secrets.readEnvironment();
-    else if (event.message === undefined) this.environment.secrets.expectNew();
-    if (this.standing !== 'tentative') this.waitingRoom?.release();
+    else if (event.message === undefined && !name.startsWith('target')) this.environment.secrets.expectNew();
+    if (this.lineKind !== 'tentative') this.delayed?.release();
     this.journal?.record(name, event);
     if (name === 'buildStarted') this.announce(event);
     if (name === 'buildFinished') this.finish(event);
@@ -67,16 +67,16 @@ export class Logging {
   };
 
   /** Runs `log`, which fires one line of a task's output. Returns what takes the line back, if that can be done. */
-  output(line: string, standing: Standing, log: () => void): (() => void) | undefined {
+  output(line: string, lineKind: LineKind, log: () => void): (() => void) | undefined {
     const { destinations } = this.loggers;
-    this.standing = standing;
+    this.lineKind = lineKind;
     this.retract = undefined;
-    destinations.shown = standing === 'drawn' ? line : undefined;
+    destinations.shown = lineKind === 'on screen' ? line : undefined;
     try {
       log();
       return this.retract;
     } finally {
-      this.standing = destinations.shown = undefined;
+      this.lineKind = destinations.shown = undefined;
     }
   }
 
@@ -93,13 +93,13 @@ export class Logging {
   }
 
   private dispatch(name: EventName, event: BuildEvent): void {
-    const { standing } = this;
-    if (!standing || !this.loggers.passesOutput) this.logger.fire(name, event);
+    const { lineKind } = this;
+    if (!lineKind || !this.loggers.passesOutput) this.logger.fire(name, event);
     this.onConsole.fire(name, event);
-    if (standing !== 'tentative' || event.isCommand) return this.others.fire(name, event);
-    const { WaitingRoom } = require('./waiting-room') as typeof import('./waiting-room');
-    this.waitingRoom ??= new WaitingRoom((each) => this.others.fire('messageLogged', each), this.environment);
-    this.retract = this.waitingRoom.add(event);
+    if (lineKind !== 'tentative' || event.isCommand) return this.others.fire(name, event);
+    const { DelayedMessages } = require('./delayed-messages') as typeof import('./delayed-messages');
+    this.delayed ??= new DelayedMessages((each) => this.others.fire('messageLogged', each), this.environment);
+    this.retract = this.delayed.add(event);
   }
 
   /** In Ant this line is the launcher's: it is never coloured, mailed or written to the log file. */

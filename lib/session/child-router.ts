@@ -1,4 +1,4 @@
-import { ChildSource } from '../build/output';
+import { ChildSource } from '../build/child-source';
 import {
   type BothStreams,
   type Child,

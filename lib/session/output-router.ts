@@ -21,7 +21,7 @@ export class OutputRouter implements OutputSink {
       const run = observer.scopes.currentRun(scope);
       const output = observer.sessionOf(run)?.output;
       if (!output || scope === 'listener') this.passOn(chunk);
-      else if (scope === 'host') output.passOn(chunk);
+      else if (scope === 'host') output.raw.write(chunk);
       else output.write(run, chunk);
     } catch (error) {
       this.recover(error, chunk);
@@ -47,7 +47,7 @@ export class OutputRouter implements OutputSink {
 
   /** Where text that was meant for `stream` can go without spoiling a document. */
   realStream(stream: StreamName): StreamName {
-    return this.observer.sessions.reduce((name, { output }) => output.realStream(name), stream);
+    return this.observer.sessions.reduce((name, { output }) => output.raw.realStream(name), stream);
   }
 
   /** For output that a fault of ours has kept from the loggers. */

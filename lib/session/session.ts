@@ -186,7 +186,7 @@ export class Session {
 
   /** What the host prints about its own progress. Only a logger that keeps the host's output shows it. */
   chatter(chunk: Chunk): void {
-    this.output.log(undefined, chunk.priority, undefined, () => this.output.passOn(chunk));
+    this.output.log(undefined, chunk.priority, undefined, () => this.output.raw.write(chunk));
   }
 
   /** Ends the build, for a host that knows that its work is done and that the process stays. */

@@ -53,17 +53,15 @@ export class Setup {
     readonly launch: Launch,
     private readonly shared: Shared,
   ) {
-    const { state, scopes, children } = shared;
+    const { state, scopes } = shared;
     const { stdout, stderr, warn } = state.terminal;
-    const hasChildren = (): boolean => children.capture?.readers.hasRunningChildren === true;
     this.environment = {
       stdout,
       stderr,
       warn,
       secrets: new Secrets(() => process.env),
       later: state.timers.later,
-      openFooter: () =>
-        (require('../children/footer') as typeof import('../children/footer')).openFooter(state, hasChildren),
+      openFooter: () => (require('../console/footer') as typeof import('../console/footer')).openFooter(state),
       uncaptured: (action) => scopes.run('listener', () => pastMockFs(action)),
     };
   }

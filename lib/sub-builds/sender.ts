@@ -1,6 +1,6 @@
 import { framesOf } from '../children/frames';
 import { type Handshake, isAlive, readHandshake } from './parent-handshake';
-import type { RealStream } from '../console/terminal';
+import type { RealStream } from '../console/real-stream';
 import type { Chunk } from '../events/chunk';
 import type { ParentLink, RemoteWriter } from '../build/parent-link';
 import { BatchedOutput } from '../events/batch';

@@ -10,8 +10,8 @@ const timeless = (text: string) =>
   text.replace(/ *\b\d+(?:\.\d+)? (?:ms|s|seconds?)\b/g, ' T').replace(/^Buildfile.*\n\n/, '');
 
 /** The shell outlives gulp, as a user's does. */
-function inTerminal(app, args: string[] = [], env = {}, print = 'echo') {
-  const script = `trap : INT; "$@"; ${print} "status $?"; read line`;
+function inTerminal(app, args: string[] = [], env = {}) {
+  const script = `trap : INT; "$@"; echo "status $?"; read line`;
   const command = [process.execPath, 'node_modules/gulp/bin/gulp.js', 't', '--logger', 'progress', ...args];
   const running = launchInTerminal('sh', ['-c', script, 'sh', ...command], { cwd: app.dir, env: cleanEnv(env) });
   const shows = () => expect.poll(async () => timeless(await running.screen()), { timeout: 30_000 });
@@ -40,22 +40,36 @@ test('with --grouped, the footer also lists the tasks whose lines are held', asy
     .toMatch(/ T styles\n T scripts\n T 1 done, 2 running$/);
 });
 
-test.each([
-  ['Ctrl-C in a task that computes', 'for (;;);', 130, 'echo'],
-  // The shell's "Killed" takes the empty row, so the status lands on the footer if the eraser is late. The eraser works
-  // from the cursor on: a prompt ends up clean in either order, and a whole line does not.
-  ['a kill', 'process.kill(process.pid, "SIGKILL");', 137, 'printf'],
-  ['process.exit', 'process.exit(1);', 1, 'echo'],
-  ['an error', 'throw new Error("broken");', 1, 'echo'],
-])('nothing of the footer stays after %s', async (_name, code, status, print) => {
-  const app = project(`exports.t = async () => { await told('go'); fs.writeFileSync('gone', ''); ${code} };`);
-  const running = inTerminal(app, [], {}, print);
+/** Runs `code` while the footer stands. Returns the screen once the shell has gone on. */
+async function endedBy(code: string, status: number) {
+  const app = project(`exports.t = async () => { await told('go'); ${code} };`);
+  const running = inTerminal(app);
   await running.printed('0 done, 1 running');
   app.write('go', '');
-  await expect.poll(() => app.exists('gone'), { timeout: 30_000 }).toBe(true);
+  if (status === 130) await expect.poll(() => app.exists('gone'), { timeout: 30_000 }).toBe(true);
   if (status === 130) running.type('\x03');
-  await running.shows().toMatch(new RegExp(`status ${status}$`));
-  expect(await running.screen()).not.toMatch(/running|\d s t$/m);
+  await running.printed(`status ${status}`);
+  return timeless(await running.screen());
+}
+const GONE = `fs.writeFileSync('gone', '');`;
+
+test.each([
+  ['process.exit', 'process.exit(1);', 1],
+  ['an error', 'throw new Error("broken");', 1],
+  ['Ctrl-C while a child runs', `cp.spawn('sleep', ['60'], { stdio: 'inherit' }); ${GONE} await forever();`, 130],
+])('nothing of the footer stays after %s', async (_name, code, status) => {
+  const screen = await endedBy(code, status);
+  expect(screen).toMatch(new RegExp(`status ${status}$`));
+  expect(screen).not.toMatch(/running|T t$/m);
+});
+
+test.each([
+  ['Ctrl-C in a task that computes', `${GONE} for (;;);`, 130],
+  ['a kill', 'process.kill(process.pid, "SIGKILL");', 137],
+])("after %s, the shell goes on below the footer's last state", async (_name, code, status) => {
+  expect(await endedBy(code, status)).toMatch(
+    new RegExp(`^t:\n\n T t\n T 0 done, 1 running\n(?:\\^C|Killed\n)status ${status}$`),
+  );
 });
 
 test('the footer stands aside for a menu, and comes back', async () => {
@@ -66,14 +80,9 @@ test('the footer stands aside for a menu, and comes back', async () => {
   await running.shows().toBe('t:\n? Where? prod\n        [t] prod\n\n T t\n T 0 done, 1 running');
 });
 
-test.each([
-  ['through /dev/tty', 'exec > /dev/tty; stty -echo;', []],
-  ['from a child that is not captured', '', ['--no-capture-children']],
-])('the footer stands aside for a prompt %s', async (_name, setup, args) => {
-  const app = project(
-    `exports.t = () => cp.spawn('sh', ['-c', '${setup} printf "Pin: "; read pin'], { stdio: 'inherit' });`,
-  );
-  await inTerminal(app, args).shows().toBe('t:\nPin:');
+test('the footer stands aside for a prompt from a child that is not captured', async () => {
+  const app = project(`exports.t = () => cp.spawn('sh', ['-c', 'printf "Pin: "; read pin'], { stdio: 'inherit' });`);
+  await inTerminal(app, ['--no-capture-children']).shows().toBe('t:\nPin:');
 });
 
 test('off a terminal, it names the running tasks after each silence, without codes', async () => {

@@ -4,8 +4,8 @@ import type { LoggerEnvironment } from './environment';
 const WAIT_MS = 1500;
 const MOST_WAITING = 200;
 
-/** Keeps a terminal's newest lines from the reports for a moment, in case they are the first frame of a picture. */
-export class WaitingRoom {
+/** Keeps a terminal's newest lines from the reports for a moment, in case they are the first frame of a display. */
+export class DelayedMessages {
   private readonly waiting = new Set<BuildEvent>();
   private cancel?: () => void;
 
