@@ -93,7 +93,8 @@ export class RealStream implements Output {
     display?.on?.send(display.paint());
   }
 
-  private send(data: string | Buffer): void {
+  /** Writes at once, whatever stands on the screen. */
+  send(data: string | Buffer): void {
     if (this.failure || data.length === 0) return;
     try {
       if (!this.isTerminal) return writeAll(this.fd, data);

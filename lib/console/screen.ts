@@ -1,5 +1,3 @@
-import type { RealStream } from './real-stream';
-
 /** Rows that stand below the last finished line, and that new lines go above. Both methods give control codes. */
 interface Movable {
   /** Leaves the cursor where the rows began. */
@@ -10,7 +8,7 @@ interface Movable {
 /** What stands last on the terminal. */
 export class Screen {
   /** A prompt or a progress display. */
-  display?: Movable & { readonly on?: RealStream };
+  display?: Movable & { readonly on?: { draw(codes: string): void; send(codes: string): void } };
   footer?: Movable & { readonly needsErasing: boolean; update(): void };
   isInMidLine = false;
   /** How many children are running, and how many of them have the real terminal as their output. */
