@@ -18,10 +18,10 @@ function expectLogged({ status, all }, expected = 0) {
 describe.concurrent.each(OUTPUTS)('on a %s', (output) => {
   test.each([[[]], [REPORTS]])('a build that has pruned its packages is logged, with %j', async (flags) => {
     const app = project(`exports.t = series(${PRUNE}, ${WORK}, async () => { throw new Error('the end'); });`);
-    installCopies(app, ['xmlbuilder2', '@lydell/node-pty']);
+    installCopies(app, ['xmlbuilder2', '@lydell/node-pty', `@lydell/node-pty-${process.platform}-${process.arch}`]);
     const result = await startOn(app, output, ['t', ...flags]).done;
     expectLogged(result, 1);
-    expect(result.all).toMatch(/BUILD FAILED\n.*the end/);
+    expect(result.all).toMatch(/BUILD FAILED\n.*\nError: the end/);
     if (flags.length === 0) return;
     expect(parseXml(app.read('log.xml')).attributes.error).toContain('the end');
     for (const report of ['junit.xml', 'log.html', 'log.jsonl']) expect(app.read(report)).toContain('the end');
@@ -31,14 +31,22 @@ describe.concurrent.each(OUTPUTS)('on a %s', (output) => {
     const leave = `async () => { fs.mkdirSync('gone'); process.chdir('gone'); fs.rmdirSync('../gone'); }`;
     const app = project(`exports.t = series(${leave}, ${WORK});`);
     const result = await startOn(app, output, ['t', ...REPORTS]).done;
-    expectLogged(result);
-    expect(app.read('log.xml')).toContain('shipped');
+    // Node starts no thread there, and without one a synchronous child must keep the real terminal.
+    if (output === 'terminal') {
+      expect([result.status, result.all]).toEqual([
+        0,
+        expect.stringMatching(/\[first\] packed\n.*in no report[^]*\nshipped\n/),
+      ]);
+      expect(app.read('log.xml')).toContain('echo shipped" is missing');
+    } else {
+      expectLogged(result);
+      expect(app.read('log.xml')).toContain('shipped');
+    }
   });
 });
 
-test('a report whose folder the build has deleted is written, or one line says why not', async () => {
+test('a report is written although the build has deleted its folder', async () => {
   const app = project(`exports.t = series(async () => fs.rmSync(__dirname, { recursive: true }), ${WORK});`);
-  const { status, stdout } = await app.gulp(['t', '--listener', 'junit']);
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/\[second\] shipped\n\nBUILD SUCCESSFUL/)]);
+  expectLogged(await app.gulp(['t', '--listener', 'junit']));
   expect(app.read('junit.xml')).toContain('shipped');
 });
