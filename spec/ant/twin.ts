@@ -35,12 +35,12 @@ const [PASSING, FAILING] = [
   ['compile', 'broken', 'idle'],
 ];
 
-export const CASES: string[][] = [
-  ...[...[...CORE, ...OTHERS].map(logger), LOG4J].flatMap((choice) =>
-    [['-quiet'], [], ['-emacs']].flatMap((mode) =>
-      [PASSING, FAILING].map((targets) => [...choice, ...mode, ...targets]),
-    ),
-  ),
+/** The flags and the targets of the cases that differ only in how the same two builds are logged. */
+export const LOGGER_CASES = [...[...CORE, ...OTHERS].map(logger), LOG4J].flatMap((choice) =>
+  [['-quiet'], [], ['-emacs']].flatMap((mode) => [PASSING, FAILING].map((targets) => [[...choice, ...mode], targets])),
+);
+
+export const OTHER_CASES: string[][] = [
   ...['DefaultLogger', 'NoBannerLogger', 'XmlLogger', 'ProfileLogger'].map((name) => [...logger(name), 'nested']),
   ...['BigProjectLogger', 'DefaultLogger', 'XmlLogger', 'ProfileLogger'].map((name) => [
     ...logger(name),
@@ -54,6 +54,8 @@ export const CASES: string[][] = [
   [...logger('XmlLogger'), '-Dant.XmlLogger.stylesheet.uri=', '-logfile', 'build.log', ...PASSING],
   ['missing'],
 ];
+
+export const CASES = [...LOGGER_CASES.map((each) => each.flat()), ...OTHER_CASES];
 
 function normalize(text: string, dir: string) {
   return (
@@ -75,38 +77,55 @@ function normalize(text: string, dir: string) {
   );
 }
 
-/** Runs a case in a fresh copy of the twin project. `tool` is `ant`, or gulp's major version. */
-export async function runTwin(tool: 'ant' | 4 | 5, args: string[]) {
+/** A fresh copy of the twin project, which the caller removes. */
+export function copyTwin(major: 4 | 5) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'twin-')));
+  cpSync(join(__dirname, 'twin'), dir, { recursive: true });
+  writeFileSync(join(dir, 'package.json'), '{ "name": "app" }');
+  mkdirSync(join(dir, 'node_modules'));
+  symlinkSync(ROOT, join(dir, 'node_modules/gulp-ant-loggers'));
+  symlinkSync(join(ROOT, 'node_modules/plugin-error'), join(dir, 'node_modules/plugin-error'));
+  symlinkSync(join(ROOT, 'node_modules', major === 4 ? 'gulp4' : 'gulp'), join(dir, 'node_modules/gulp'));
+  return dir;
+}
+
+export const gulpAnt = (dir: string, args: string[]) =>
+  launch(process.execPath, [join(ROOT, 'dist/cli/main.js'), ...args], { cwd: dir, env: cleanEnv() }).done;
+
+async function ant(dir: string, args: string[]) {
+  const env = cleanEnv({ CLASSPATH: '/usr/share/java/log4j-1.2.jar' });
+  const result = await launch('ant', args, { cwd: dir, env }).done;
+  // The one deliberate difference here: Ant spoils its XML on standard output with this line.
+  return { ...result, stdout: result.stdout.replace(/^Buildfile: .*\n(?=<\?xml)/, '') };
+}
+
+/** What `run` prints, mails and writes in `dir`, without what differs from run to run. The files are removed. */
+export async function resultOf(dir: string, args: string[], run) {
   const server = args.join().includes('MailLogger') ? await listen() : undefined;
   try {
-    cpSync(join(__dirname, 'twin'), dir, { recursive: true });
-    writeFileSync(join(dir, 'package.json'), '{ "name": "app" }');
-    mkdirSync(join(dir, 'node_modules'));
-    symlinkSync(ROOT, join(dir, 'node_modules/gulp-ant-loggers'));
-    symlinkSync(join(ROOT, 'node_modules/plugin-error'), join(dir, 'node_modules/plugin-error'));
-    symlinkSync(join(ROOT, 'node_modules', tool === 4 ? 'gulp4' : 'gulp'), join(dir, 'node_modules/gulp'));
-
-    const all = [...args, ...Object.entries(server?.properties ?? {}).map(([key, value]) => `-D${key}=${value}`)];
-    const options = { cwd: dir, env: cleanEnv({ CLASSPATH: '/usr/share/java/log4j-1.2.jar' }) };
-    const command =
-      tool === 'ant'
-        ? launch('ant', all, options)
-        : launch(process.execPath, [join(ROOT, 'dist/cli/main.js'), ...all], options);
-    const { status, stdout, stderr } = await command.done;
-
+    const properties = Object.entries(server?.properties ?? {}).map(([key, value]) => `-D${key}=${value}`);
+    const { status, stdout, stderr } = await run(dir, [...args, ...properties]);
     const [mail] = server?.mails ?? [];
     const files = ['build.log', 'log4j.log'].filter((name) => existsSync(join(dir, name)));
     const texts = {
-      // The one deliberate difference here: Ant spoils its XML on standard output with this line.
-      stdout: stdout.replace(/^Buildfile: .*\n(?=<\?xml)/, tool === 'ant' ? '' : '$&'),
+      stdout,
       stderr,
       ...(mail && { mail: `${mail.recipients}\n${mail.subject}\n${mail.text}` }),
       ...Object.fromEntries(files.map((name) => [name, readFileSync(join(dir, name), 'utf8')])),
     };
+    for (const name of files) rmSync(join(dir, name));
     return { status, ...Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, normalize(text, dir)])) };
   } finally {
     await server?.close();
+  }
+}
+
+/** Runs a case in a fresh copy of the twin project. `tool` is `ant`, or gulp's major version. */
+export async function runTwin(tool: 'ant' | 4 | 5, args: string[]) {
+  const dir = copyTwin(tool === 4 ? 4 : 5);
+  try {
+    return await resultOf(dir, args, tool === 'ant' ? ant : gulpAnt);
+  } finally {
     rmSync(dir, { recursive: true });
   }
 }

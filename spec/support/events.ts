@@ -173,20 +173,25 @@ function feed(load, { steps, project, words, options, env, isTerminal }) {
 // The built code, since loggers are loaded with `require`.
 const ENTRY = join(PACKAGE, 'dist/index.js');
 
-type Script = (build: ScriptedBuild) => unknown;
+/** Or the `[name, event]` pairs that a listener got in a real build, whose folder is then the `dir`. */
+type Script = ((build: ScriptedBuild) => unknown) | [string, object][];
 
 /** `options` are those of `configure()`. Give the `dir` of an earlier result to build in the same folder. */
 function prepare(script: Script, flags: string | string[], { env = {}, files = {}, options = {}, ...more }) {
   const { dir = join(scratchFolder(), 'app'), isTerminal = false } = more;
   const build = new ScriptedBuild(dir);
-  const { path, steps, project } = build;
+  const { path } = build;
   fs.mkdirSync(dir, { recursive: true });
   for (const [name, content] of Object.entries<string | Buffer>(files)) {
     fs.mkdirSync(dirname(path(name)), { recursive: true });
     fs.writeFileSync(path(name), content);
   }
-  script(build);
-  build.finish();
+  if (typeof script === 'function') {
+    script(build);
+    build.finish();
+  }
+  const steps = typeof script === 'function' ? build.steps : script;
+  const { project } = steps[0][1];
   const words = typeof flags === 'string' ? flags.split(' ').filter(Boolean) : flags;
   const variables = cleanEnv(typeof env === 'function' ? env(path) : env);
   const read = (name: string) => fs.readFileSync(path(name), 'utf8');
@@ -221,4 +226,15 @@ export async function playInWorker(script: Script, flags: string | string[] = []
     new Worker(source, { eval: true, workerData: job, execArgv: [] }).on('message', resolve).on('error', reject);
   });
   return { ...seen, ...folder };
+}
+
+/** The message of the UsageError with which these settings stop a build before any task. */
+export function refusal(flags: string | string[], setting = {}) {
+  try {
+    play(() => {}, flags, setting);
+  } catch (error) {
+    if (error instanceof createRequire(ENTRY)('./events/errors').UsageError) return error.message;
+    throw error;
+  }
+  throw new Error('The settings were accepted.');
 }
