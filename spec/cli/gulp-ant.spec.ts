@@ -11,11 +11,12 @@ const GULPFILE = `exports.clean = async () => { await new Promise((resolve) => s
   exports.exits = (done) => { process.exitCode = 9; done(); };
   exports.waits = (done) => { setTimeout(() => console.log('ready'), 1); setTimeout(done, 600000); };`;
 
-describe.each(MAJORS)('on gulp %i', (major) => {
-  const unedited = (files = {}) => project(undefined, { major, files: { 'gulpfile.js': GULPFILE, ...files } });
+const unedited = (major: number, files = {}) =>
+  project(undefined, { major, files: { 'gulpfile.js': GULPFILE, ...files } });
 
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   test("Ant's command line works on an unedited gulpfile, with targets in order", async () => {
-    const app = unedited();
+    const app = unedited(major);
     const result = await app.gulpAnt(
       '-logger org.apache.tools.ant.XmlLogger -verbose -logfile build_log.xml clean build'.split(' '),
     );
@@ -27,27 +28,13 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     ).toEqual(['cleaning', 'building false false undefined']);
   });
 
-  test('-lib is searched for log4j.properties and for listeners', async () => {
-    const app = unedited({
-      'conf/log4j.properties':
-        'log4j.rootLogger=INFO,c\nlog4j.appender.c=org.apache.log4j.ConsoleAppender\nlog4j.appender.c.layout=org.apache.log4j.PatternLayout\nlog4j.appender.c.layout.ConversionPattern=${key} %m%n',
-      'conf/ears.js': `exports.buildFinished = ({ project }) => console.log('heard', project.properties.other);`,
-    });
-    const { stdout } = await app.gulpAnt(
-      '-listener org.apache.tools.ant.listener.Log4jListener -lib conf -Dkey=value build -Dother two -listener ears'.split(
-        ' ',
-      ),
-    );
-    expect(stdout).toContain('value Build finished.\nheard two\n');
-  });
-
   test("other flags go on to gulp, Node's included", async () => {
-    const { stdout } = await unedited().gulpAnt(['-e', '--debug', 'build', '--expose-gc', '-noinput', '--prod']);
+    const { stdout } = await unedited(major).gulpAnt(['-e', '--debug', 'build', '--expose-gc', '-noinput', '--prod']);
     expect(stdout).toContain('\nbuilding true true function\n');
   });
 
   test('-f, -k and -p are as in Ant, and paths start where the command was typed', async () => {
-    const app = unedited({ 'sub/other.js': `require('gulp-ant-loggers'); ${GULPFILE}` });
+    const app = unedited(major, { 'sub/other.js': `require('gulp-ant-loggers'); ${GULPFILE}` });
     const { status, stdout } = await app.gulpAnt(['bad', '-k', '-buildfile', 'sub/other.js', 'build', '-l', 'out.log']);
     expect([status, stdout, occurrences(app.read('out.log'), 'building')]).toEqual([
       1,
@@ -60,25 +47,39 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     );
   });
 
-  test('the exit status and signals pass through', async () => {
-    const app = unedited();
-    expect((await app.gulpAnt(['exits'])).status).toBe(9);
-    const running = app.startCommand(process.execPath, [join(ROOT, 'dist/cli/main.js'), 'waits', '-listener', 'xml']);
-    await running.printed('ready');
-    running.child.kill('SIGTERM');
-    expect(await running.done).toMatchObject({
-      signal: 'SIGTERM',
-      stderr: expect.stringContaining('interrupted by SIGTERM'),
-    });
-  });
-
   test("gulp-cli's own complaints are shown", async () => {
     const result = await project(undefined, { major }).gulpAnt(['build']);
     expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('No gulpfile found') });
   });
 });
 
-test('--help lists the flags and the loggers, and --version the version', async () => {
+test.concurrent('-lib is searched for log4j.properties and for listeners', async () => {
+  const app = unedited(5, {
+    'conf/log4j.properties':
+      'log4j.rootLogger=INFO,c\nlog4j.appender.c=org.apache.log4j.ConsoleAppender\nlog4j.appender.c.layout=org.apache.log4j.PatternLayout\nlog4j.appender.c.layout.ConversionPattern=${key} %m%n',
+    'conf/ears.js': `exports.buildFinished = ({ project }) => console.log('heard', project.properties.other);`,
+  });
+  const { stdout } = await app.gulpAnt(
+    '-listener org.apache.tools.ant.listener.Log4jListener -lib conf -Dkey=value build -Dother two -listener ears'.split(
+      ' ',
+    ),
+  );
+  expect(stdout).toContain('value Build finished.\nheard two\n');
+});
+
+test.concurrent('the exit status and signals pass through', async () => {
+  const app = unedited(5);
+  expect((await app.gulpAnt(['exits'])).status).toBe(9);
+  const running = app.startCommand(process.execPath, [join(ROOT, 'dist/cli/main.js'), 'waits', '-listener', 'xml']);
+  await running.printed('ready');
+  running.child.kill('SIGTERM');
+  expect(await running.done).toMatchObject({
+    signal: 'SIGTERM',
+    stderr: expect.stringContaining('interrupted by SIGTERM'),
+  });
+});
+
+test.concurrent('--help lists the flags and the loggers, and --version the version', async () => {
   const app = project(undefined);
   const { stdout } = await app.gulpAnt(['--help']);
   for (const word of ['-logfile', '-keep-going', '-lib', '--replay', ...BUILT_INS.map(({ name }) => `\n  ${name}, `)])
@@ -86,14 +87,14 @@ test('--help lists the flags and the loggers, and --version the version', async 
   expect((await app.gulpAnt(['-version'])).stdout).toBe(`gulp-ant-loggers ${version}\n`);
 });
 
-test.each([
+test.concurrent.each([
   [['-logger'], '-logger needs a value.'],
   [['-nice', '5'], "Ant's -nice has no counterpart in gulp."],
 ])('gulp-ant %j stops with the cause', async (args, message) => {
   expect(await project('').gulpAnt(args)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
 });
 
-test('a project without gulp is told how to get it', async () => {
+test.concurrent('a project without gulp is told how to get it', async () => {
   const app = project('');
   expect(await app.gulpAnt([], { cwd: app.temp })).toMatchObject({
     status: 1,

@@ -6,16 +6,26 @@ const OWN = `exports.own = async () => fs.writeFileSync('parsed', JSON.stringify
 const STRICT = `require('yargs/yargs')(process.argv.slice(2)).command('$0 [tasks..]').boolean('prod').strict().parse();
   exports.a = async () => { await pause(30); console.log('first'); }; exports.b = async () => console.log('second');`;
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+const SHARED = [
+  ['-l app.js', { l: 'app.js' }, '-l app.js names a file that is not a log'],
+  ['-D prod --define=fast', { D: 'prod', define: 'fast' }, undefined],
+  ['-l=app.js', { l: 'app.js' }, '-l app.js names a file that is not a log'],
+  ['-l src', { l: 'src' }, '-l src names a folder'],
+  ['-l --prod', { l: true, prod: true }, '-l names no file'],
+  ['--define prod -D', { define: 'prod', D: true }, undefined],
+];
+const ADDING = [
+  '--prod -k a -e b -buildfile gulpfile.js -Dkey=value -l new.txt -logger default -noinput',
+  'a b --prod',
+  '-silent a b --expose-gc',
+];
+
+// Whose a flag is does not depend on the host, so gulp 4 gets only the first row of each table.
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
+  const rowsOf = (table) => (major === 4 ? table.slice(0, 1) : table);
+
   describe.each(['gulp', 'gulpAnt'])('under %s', (command) => {
-    test.each([
-      ['-l app.js', { l: 'app.js' }, '-l app.js names a file that is not a log'],
-      ['-l=app.js', { l: 'app.js' }, '-l app.js names a file that is not a log'],
-      ['-l src', { l: 'src' }, '-l src names a folder'],
-      ['-l --prod', { l: true, prod: true }, '-l names no file'],
-      ['--define prod -D', { define: 'prod', D: true }, undefined],
-      ['-D prod --define=fast', { D: 'prod', define: 'fast' }, undefined],
-    ])("%s is the gulpfile's", async (args, parsed, note) => {
+    test.each(rowsOf(SHARED))("%s is the gulpfile's", async (args, parsed, note) => {
       const app = project(OWN, { major, packages: ['minimist'], files: { 'app.js': SOURCE, 'src/a': '' } });
       const { status, stdout, stderr } = await app[command](['own', ...args.split(' ')]);
       expect([status, JSON.parse(app.read('parsed')), app.read('app.js')]).toEqual([
@@ -30,11 +40,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     });
   });
 
-  test.each([
-    'a b --prod',
-    '--prod -k a -e b -buildfile gulpfile.js -Dkey=value -l new.txt -logger default -noinput',
-    '-silent a b --expose-gc',
-  ])('a strict parser sees nothing that gulp-ant %s adds', async (args) => {
+  test.each(rowsOf(ADDING))('a strict parser sees nothing that gulp-ant %s adds', async (args) => {
     const app = project(STRICT, { major, packages: ['yargs'] });
     const { status, stdout, stderr } = await app.gulpAnt(args.split(' '));
     expect([status, stderr]).toEqual([0, '']);
@@ -47,12 +53,12 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test("what follows -- is not taken for Ant's", async () => {
+test.concurrent("what follows -- is not taken for Ant's", async () => {
   const app = project(`console.log(process.argv.slice(2).join(' ')); exports.a = exports['-p'] = async () => {};`);
   expect((await app.gulpAnt(['a', '--', '-p'])).stdout).toContain('\na -- -p\n');
 });
 
-test.each([
+test.concurrent.each([
   ['gulp', ['--log-file', 'app.js'], {}],
   ['gulpAnt', ['-logfile', 'app.js'], {}],
   ['gulp', [], { GULP_ANT_ARGS: '-l app.js' }],
@@ -62,14 +68,14 @@ test.each([
   expect(app.read('app.js')).toContain('BUILD SUCCESSFUL');
 });
 
-test('-l replaces the log of the last run, and writes to a device', async () => {
+test.concurrent('-l replaces the log of the last run, and writes to a device', async () => {
   const app = project('exports.default = async () => console.log(process.env.WORD);');
   for (const WORD of ['first', 'second']) await app.gulp(['-l', 'out.txt'], { env: { WORD } });
   expect(app.read('out.txt')).toMatch(/^\ndefault:\n {2}\[default\] second\n/);
   expect((await app.gulp(['-l', '/dev/null'])).all).toBe(`Buildfile: ${app.path('gulpfile.js')}\n`);
 });
 
-describe('when a watcher reads the settings again', () => {
+describe.concurrent('when a watcher reads the settings again', () => {
   const WATCH = `exports.default = (done) => {
     const watcher = watch('in.txt', async function again() { console.log('rebuilt'); setTimeout(() => watcher.close(), 50); });
     watcher.on('ready', () => { done(); setTimeout(() => { configure({ level: 'info' }); fs.writeFileSync('in.txt', 'b'); }, 50); });

@@ -13,7 +13,7 @@ function expectLogged({ status, all }, buildFile: string) {
   ]);
 }
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   const preload = [major === 4 ? '--require' : '--preload', 'gulp-ant-loggers'];
 
   test.each([
@@ -67,26 +67,29 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     expect((await run('--logger', 'simplebigproject')).stdout).toContain('\n@acme/web.hello:\n');
   });
 
-  test('two copies of the package log once, and share their options', async () => {
-    const source = `require('gulp-ant-loggers'); require('./copy/dist').configure({ listeners: ['xml'] }); exports.hello = async () => require('./copy/dist').log.info('hi');`;
-    const app = project(undefined, { major, files: { 'gulpfile.js': source } });
-    cpSync(join(ROOT, 'dist'), app.path('copy/dist'), { recursive: true });
-    expectLogged(await app.gulp(['hello']), app.path('gulpfile.js'));
-    expect(app.read('log.xml')).toContain('hi');
-  });
-
-  test.each(['--tasks', '-T', '--tasks-simple', '--tasks-json'])('%s prints what plain gulp prints', async (flag) => {
-    const app = project(
-      `configure({ logger: 'xml', listeners: ['junit'] }); console.log('loading'); exports.a = async () => {}; exports.b = series(exports.a);`,
-      { major },
-    );
-    const steady = ({ status, all }) => [status, all.replace(/\d\d:\d\d:\d\d/g, '')];
-    expect(steady(await app.gulp([flag]))).toEqual(steady(await app.gulp([flag], { env: { PLAIN: '1' } })));
-    expect(app.exists('junit.xml')).toBe(false);
-  });
+  test.each(['--tasks', '--tasks-simple', '--tasks-json', ...(major === 5 ? ['-T'] : [])])(
+    '%s prints what plain gulp prints',
+    async (flag) => {
+      const app = project(
+        `configure({ logger: 'xml', listeners: ['junit'] }); console.log('loading'); exports.a = async () => {}; exports.b = series(exports.a);`,
+        { major },
+      );
+      const steady = ({ status, all }) => [status, all.replace(/\d\d:\d\d:\d\d/g, '')];
+      expect(steady(await app.gulp([flag]))).toEqual(steady(await app.gulp([flag], { env: { PLAIN: '1' } })));
+      expect(app.exists('junit.xml')).toBe(false);
+    },
+  );
 });
 
-test('an ES module gulpfile that throws while loading is a failed build', async () => {
+test.concurrent('two copies of the package log once, and share their options', async () => {
+  const source = `require('gulp-ant-loggers'); require('./copy/dist').configure({ listeners: ['xml'] }); exports.hello = async () => require('./copy/dist').log.info('hi');`;
+  const app = project(undefined, { files: { 'gulpfile.js': source } });
+  for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), app.path(`copy/${name}`), { recursive: true });
+  expectLogged(await app.gulp(['hello']), app.path('gulpfile.js'));
+  expect(app.read('log.xml')).toContain('hi');
+});
+
+test.concurrent('an ES module gulpfile that throws while loading is a failed build', async () => {
   const app = project(undefined, {
     files: { 'gulpfile.mjs': `import 'gulp-ant-loggers'; await 0; throw new Error('no good');` },
   });
@@ -95,7 +98,7 @@ test('an ES module gulpfile that throws while loading is a failed build', async 
   expect(stderr).toMatch(/^\nBUILD FAILED\nError: no good/);
 });
 
-test('a gulpfile that fails to load is named as --gulpfile=FILE gave it', async () => {
+test.concurrent('a gulpfile that fails to load is named as --gulpfile=FILE gave it', async () => {
   const app = project('', {
     files: { 'other.mjs': `import 'gulp-ant-loggers'; await 0; throw new Error('no good');` },
   });

@@ -5,7 +5,7 @@ import { occurrences, project } from '../support/project';
 
 const remote = (url: string) => `[core]\n\tbare = false\n[remote "origin"]\n\turl = ${url}\n`;
 
-describe('below GITHUB_WORKSPACE, a path starts at the root of the repository', () => {
+describe.concurrent('below GITHUB_WORKSPACE, a path starts at the root of the repository', () => {
   test('for the problems that a tool printed', async () => {
     const report = `__filename + '\\n  1:7  error  Unexpected call  no-call\\n'`;
     const app = project(`exports.default = (done) => { console.log(${report}); done('lint failed'); };`, {
@@ -49,7 +49,7 @@ test('a value that becomes a secret after it was printed is masked in the step s
   expect(summary).not.toContain('late-value');
 });
 
-test('a sub-build writes no step summary of its own, even with a log file of its own', async () => {
+test.concurrent('a sub-build writes no step summary of its own, even with a log file of its own', async () => {
   const app = withPackages(
     `exports.default = function both() { return sub('ui', '--logger', 'github', '--log-file', 'ui.log'); };`,
     { ui: `exports.default = series(async function test() { console.log('testing'); });` },

@@ -10,10 +10,10 @@ import { play } from '../support/events';
 import { occurrences, PACKAGE, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
 
-const BUILD = `const fine = async () => { console.log('fine 1'); await pause(20); console.error('fine 2'); }, silent = async () => {};
+const BUILD = `const fine = async () => { console.log('fine 1'); await told('go'); console.error('fine 2'); }, silent = async () => {};
   const broken = async () => { console.log('about to fail'); await pause(1);
     throw new (require('plugin-error'))('lint', '50% bad; [x]\\nit\\'s ' + process.env.A_TOKEN, { fileName: 'src/a,b.js', lineNumber: 7 }); };
-  exports.default = series(parallel(fine, silent, async function other() { await pause(5); console.log('other'); }), broken);`;
+  exports.default = series(parallel(fine, silent, async function other() { await pause(5); console.log('other'); fs.writeFileSync('go', ''); }), broken);`;
 /** The events of BUILD. */
 function scripted(build, otherName = 'other') {
   const all = build.target('default');
@@ -29,28 +29,31 @@ const files = { 'src/a,b.js': '' };
 const env = (more) => ({ env: { CI: 'true', A_TOKEN: 'very-secret', ...more } });
 const steady = (text: string) => text.replace(/\(\d+ ms\)|\([\d.]+ s\)/g, '(T)');
 
-test('GitHub gets a fold for each task with output, the failure in the open, an annotation and a summary', async () => {
-  const app = project(BUILD, { files: { ...files, 'summary.md': 'earlier\n' } });
-  const variables = {
-    GITHUB_ACTIONS: 'true',
-    GITHUB_WORKSPACE: app.path('..'),
-    GITHUB_STEP_SUMMARY: app.path('summary.md'),
-  };
-  const { stdout, all } = await app.gulp(['--logger', 'ci'], env(variables));
-  expect(steady(stdout).split('\n').slice(3)).toEqual([
-    ...['::group::other (T)', 'other', '::endgroup::'],
-    ...['::group::fine (T)', 'fine 1', 'fine 2', '::endgroup::'],
-    ...['[broken]', 'about to fail'],
-    `::error file=app/src/a%2Cb.js,line=7,title=Task "broken" failed::src/a,b.js:7: 50%25 bad; [x]%0Ait's ***%0A(in plugin "lint")`,
-    '',
-  ]);
-  expect(app.read('summary.md')).toMatch(
-    /^earlier\n\n## ❌ BUILD FAILED: app\n[^]*### Task "broken" failed\n\n```text\nsrc\/a,b.js:7[^]*\| fine \| ✅ passed \| [\d.]+ m?s \|/,
-  );
-  expect(all + app.read('summary.md')).not.toContain('very-secret');
-});
+test.concurrent(
+  'GitHub gets a fold for each task with output, the failure in the open, an annotation and a summary',
+  async () => {
+    const app = project(BUILD, { files: { ...files, 'summary.md': 'earlier\n' } });
+    const variables = {
+      GITHUB_ACTIONS: 'true',
+      GITHUB_WORKSPACE: app.path('..'),
+      GITHUB_STEP_SUMMARY: app.path('summary.md'),
+    };
+    const { stdout, all } = await app.gulp(['--logger', 'ci'], env(variables));
+    expect(steady(stdout).split('\n').slice(3)).toEqual([
+      ...['::group::other (T)', 'other', '::endgroup::'],
+      ...['::group::fine (T)', 'fine 1', 'fine 2', '::endgroup::'],
+      ...['[broken]', 'about to fail'],
+      `::error file=app/src/a%2Cb.js,line=7,title=Task "broken" failed::src/a,b.js:7: 50%25 bad; [x]%0Ait's ***%0A(in plugin "lint")`,
+      '',
+    ]);
+    expect(app.read('summary.md')).toMatch(
+      /^earlier\n\n## ❌ BUILD FAILED: app\n[^]*### Task "broken" failed\n\n```text\nsrc\/a,b.js:7[^]*\| fine \| ✅ passed \| [\d.]+ m?s \|/,
+    );
+    expect(all + app.read('summary.md')).not.toContain('very-secret');
+  },
+);
 
-test("an annotation takes its place from the stack, and stays within GitHub's limits", async () => {
+test.concurrent("an annotation takes its place from the stack, and stays within GitHub's limits", async () => {
   const app =
     project(`exports.default = parallel(Array.from({ length: 12 }, () =>\nasync () => JSON.parse('{' + 'x'.repeat(9)) ?? 0), async function long() { throw new Error('é'.repeat(9000)); });
     exports.long = async () => { throw new Error('é'.repeat(9000)); };`);
@@ -218,6 +221,6 @@ test.each([...textLoggers, '--quiet', '--log-file out.log --listener default'])(
   },
 );
 
-test.each(['--logger github', '--logger gulp'])('so do those of a real task with %s', async (flags) => {
+test.concurrent.each(['--logger github', '--logger gulp'])('so do those of a real task with %s', async (flags) => {
   expectCommandsAsPrinted(await project(COMMANDING).gulp(['a', 'b', ...flags.split(' ')]));
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Grouper } from '../../lib/loggers/grouper';
+import { play } from '../support/events';
 import { occurrences, project } from '../support/project';
 import { SEEDED } from '../support/random';
 
@@ -41,17 +42,20 @@ test("whatever the order of events, each task's lines come out once, in order an
 const TURNS = `exports.a = async () => { console.log('a1'); await told('go'); console.log('a2'); };
   exports.b = async () => { console.log('b1'); await pause(20); console.log('b2'); };`;
 
-test('parallel tasks print when they end, each under its banner, and the last one left streams', async () => {
-  const app = project(TURNS);
-  const running = app.start(['--grouped', 'a', 'b']);
-  await running.printed('a1');
-  app.write('go', '');
-  expect((await running.done).stdout).toMatch(
-    /js\n\nb:\n +\[b\] b1\n +\[b\] b2\n\na:\n +\[a\] a1\n +\[a\] a2\n\nBUILD/,
-  );
-});
+test.concurrent(
+  'parallel tasks print when they end, each under its banner, and the last one left streams',
+  async () => {
+    const app = project(TURNS);
+    const running = app.start(['--grouped', 'a', 'b']);
+    await running.printed('a1');
+    app.write('go', '');
+    expect((await running.done).stdout).toMatch(
+      /js\n\nb:\n +\[b\] b1\n +\[b\] b2\n\na:\n +\[a\] a1\n +\[a\] a2\n\nBUILD/,
+    );
+  },
+);
 
-test('a task that runs alone streams, also when it is a part of another task', async () => {
+test.concurrent('a task that runs alone streams, also when it is a part of another task', async () => {
   const app = project(
     `exports.outer = (done) => { console.log('o1'); series(function inner() { console.log('i1'); process.kill(process.pid, 'SIGKILL'); })(done); };`,
   );
@@ -60,7 +64,7 @@ test('a task that runs alone streams, also when it is a part of another task', a
   );
 });
 
-test.each([
+test.concurrent.each([
   ['a failure', `throw new Error('x')`],
   ['a signal', `process.kill(process.pid, 'SIGTERM')`],
 ])('held output is not lost on %s', async (_, ending) => {
@@ -75,16 +79,16 @@ test.each([
   ]).toEqual([30000, 1, 1]);
 });
 
-test.each(['github', 'gitlab', 'azure', 'ci'])('--logger %s names the tasks that hang', async (logger) => {
+test.concurrent('tasks that hang are named though no further event comes', async () => {
   const app = project(
     `exports.default = parallel(async function one() { await forever(); }, async function two() { console.log('held'); await forever(); });`,
   );
-  const running = app.start(['--logger', logger]);
+  const running = app.start(['--logger', 'ci']);
   await running.printed('Task "two" is running.');
   expect(running.seen.stdout).toMatch(/default:\nTask "one" is running.\nTask "two" is running.\n$/);
 });
 
-test('a task that hangs in a synchronous child is named too', async () => {
+test.concurrent('a task that hangs in a synchronous child is named too', async () => {
   const app = project(
     `exports.default = series(async function one() { execSync('while [ ! -e go ]; do sleep 0.05; done', { stdio: 'inherit' }); });`,
   );
@@ -94,35 +98,42 @@ test('a task that hangs in a synchronous child is named too', async () => {
   expect((await running.done).status).toBe(0);
 });
 
+test.each(['github', 'gitlab', 'azure', 'ci'])(
+  '--logger %s names the tasks that are slow to show anything',
+  (logger) => {
+    function script(build) {
+      const all = build.target('default');
+      all.step('one');
+      all.step('two').say('held').wait(2500);
+      build.say('later');
+    }
+    expect(play(script, `--logger ${logger}`).stdout).toContain(
+      'default:\nTask "one" is running.\nTask "two" is running.\nlater\n',
+    );
+  },
+);
+
 test.each([
   ['ci', 31],
   ['gitlab', 31],
   ['github', 61],
 ])(
   '--logger %s releases the lines of parallel tasks that have run for %i seconds, and those of finished ones',
-  async (logger, seconds) => {
-    const at = (second, event, fields) => JSON.stringify({ event, time: 1e12 + second * 1000, ...fields });
-    const say = (second, task, message) => at(second, 'messageLogged', { task, priority: 'info', message });
-    const log = [
-      '{"format":"gulp-ant-loggers","version":1}',
-      at(0, 'buildStarted', { project: { name: 'app', buildFile: '/app/gulpfile.js', baseDir: '/app' } }),
-      ...[at(0, 'taskStarted', { task: 1, name: 'a' }), say(0, 1, 'a1')],
-      ...[at(0, 'taskStarted', { task: 2, name: 'b' }), at(0, 'taskStarted', { task: 3, name: 'c' })],
-      ...[say(0, 2, 'b1'), say(0, 3, 'c1'), at(1, 'taskFinished', { task: 3 })],
-      ...[
-        say(3, undefined, 'early'),
-        say(seconds + 1, undefined, 'late'),
-        say(seconds + 2, 2, 'b2'),
-        say(seconds + 3, 1, 'a2'),
-      ],
-      say(seconds + 9, undefined, 'later'),
-    ];
-    const { stdout } = await project('', { files: { 'log.jsonl': `${log.join('\n')}\n` } }).gulpAnt([
-      '--replay',
-      'log.jsonl',
-      '--logger',
-      logger,
-    ]);
+  (logger, seconds) => {
+    function script(build) {
+      const all = build.target('default');
+      const a = all.step('a').say('a1');
+      const [b, c] = ['b', 'c'].map(all.step);
+      b.say('b1');
+      c.say('c1').wait(1000).end().wait(2000);
+      build.say('early');
+      build.wait((seconds - 2) * 1000);
+      build.say('late');
+      b.wait(1000).say('b2');
+      a.wait(1000).say('a2').wait(6000);
+      build.say('later');
+    }
+    const { stdout } = play(script, `--logger ${logger}`);
     const order = stdout.match(/\b(?:[abc]\d|early|later?)$/gm);
     expect(order.slice(0, 5).sort()).toEqual(['a1', 'b1', 'c1', 'early', 'late']);
     expect([order[4], order.slice(5).sort(), order[7], order.indexOf('b1') > order.indexOf('early')]).toEqual([

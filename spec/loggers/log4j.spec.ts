@@ -61,7 +61,7 @@ test('levels are inherited, appenders add up unless told not to, and thresholds 
   ]);
 });
 
-test('a RollingFileAppender keeps its backups, and a failed build keeps its last lines', async () => {
+test.concurrent('a RollingFileAppender keeps its backups, and a failed build keeps its last lines', async () => {
   const app = withConfig(
     `log4j.rootLogger=INFO, R\n${appender('R', 'RollingFileAppender', 'File=out/r.log MaxFileSize=1KB MaxBackupIndex=2', '%m%n')}`,
     `exports.t = async () => { for (let i = 0; i < 500; i++) console.log('line ' + i); throw 'the end'; };`,
@@ -119,22 +119,25 @@ test.each([
 const FAKE_CLOCK = `async function fake() { require('@sinonjs/fake-timers').install({ now: 0, toFake: ['Date'] }); console.log('faked'); }`;
 const packages = ['@sinonjs/fake-timers'];
 
-test('a build that fakes the clock and removes node_modules is logged whole, with the real times', async () => {
-  const app = withConfig(
-    `log4j.rootLogger=INFO, F\n${appender('F', 'RollingFileAppender', 'File=f.log', '%d{yyyy} %r %m%n')}`,
-    `exports.t = series(${FAKE_CLOCK}, ${PRUNE}, async function last() { console.log('after'); });`,
-    { packages },
-  );
-  installCopies(app, ['log4js']);
-  expect(await app.gulp(LOG4J)).toMatchObject({ status: 0, stderr: '' });
-  expect(app.read('f.log')).toMatch(/^(?:2\d{3} \d+ .*\n)+$/);
-  expect(app.read('f.log')).toMatch(/ faked\n[^]* after\n[^]* Build finished.\n$/);
-});
+test.concurrent(
+  'a build that fakes the clock and removes node_modules is logged whole, with the real times',
+  async () => {
+    const app = withConfig(
+      `log4j.rootLogger=INFO, F\n${appender('F', 'RollingFileAppender', 'File=f.log', '%d{yyyy} %r %m%n')}`,
+      `exports.t = series(${FAKE_CLOCK}, ${PRUNE}, async function last() { console.log('after'); });`,
+      { packages },
+    );
+    installCopies(app, ['log4js']);
+    expect(await app.gulp(LOG4J)).toMatchObject({ status: 0, stderr: '' });
+    expect(app.read('f.log')).toMatch(/^(?:2\d{3} \d+ .*\n)+$/);
+    expect(app.read('f.log')).toMatch(/ faked\n[^]* after\n[^]* Build finished.\n$/);
+  },
+);
 
 const OWN = `const log4js = require('log4js'), layout = { type: 'pattern', pattern: '%p %c{1} %m' };
   log4js.configure({ appenders: { file: { type: 'file', filename: 'own.log', layout }, console: { type: 'console', layout } }, categories: { default: { appenders: ['file', 'console'], level: 'info' } } });`;
 
-test("a project's own log4js can be used, and a failed build's last lines reach its file", async () => {
+test.concurrent("a project's own log4js can be used, and a failed build's last lines reach its file", async () => {
   const app = project(`${OWN} exports.t = async () => { console.log('100%s'); throw 'the end'; };`);
   const { stdout } = await app.gulp(LOG4J);
   expect(app.read('own.log')).toMatch(
@@ -143,14 +146,14 @@ test("a project's own log4js can be used, and a failed build's last lines reach 
   expect(stdout.match(/INFO t 100%s/g)).toHaveLength(1);
 });
 
-test("a project's own log4js gets the events' times, and not those of a faked clock", async () => {
+test.concurrent("a project's own log4js gets the events' times, and not those of a faked clock", async () => {
   const app = project(`${OWN.replace('%p %c{1}', '%d{yyyy}')} exports.t = ${FAKE_CLOCK};`, { packages });
   await app.gulp(LOG4J);
   expect(app.read('own.log')).toMatch(/^(?:2\d{3} .*\n)+$/);
   expect(app.read('own.log')).toContain(' faked\n');
 });
 
-test("a log4j.properties leaves the project's own log4js as it is", async () => {
+test.concurrent("a log4j.properties leaves the project's own log4js as it is", async () => {
   const app = withConfig(
     `log4j.rootLogger=INFO, F\n${appender('F', 'FileAppender', 'File=f.log')}`,
     `${OWN} exports.t = async () => log4js.getLogger('mine').info('own');`,
@@ -161,7 +164,7 @@ test("a log4j.properties leaves the project's own log4js as it is", async () => 
 
 const OVERWRITING = OWN.replace("'own.log',", "'own.log', flags: 'w',").replace("['file', 'console']", "['file']");
 
-test.each([
+test.concurrent.each([
   [
     'at once',
     `exports.t = async () => { mine.info('own 1'); console.log('ours 1'); mine.info('own 2'); console.log('ours 2'); await pause(100); };`,
@@ -192,7 +195,7 @@ test.each([
   ]);
 });
 
-test("with flags: 'w', a build that fails before log4js has opened its file is logged", async () => {
+test.concurrent("with flags: 'w', a build that fails before log4js has opened its file is logged", async () => {
   const app = project(`${OVERWRITING} exports.t = () => { execSync('sleep 0.1'); process.exit(3); };`);
   await app.gulp(LOG4J);
   expect(app.read('own.log')).toMatch(/^INFO Project Build started.\n[^]*ERROR Project Build finished with error.\n/);

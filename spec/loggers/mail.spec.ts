@@ -1,11 +1,12 @@
 import { createServer } from 'node:net';
 import { generate } from 'selfsigned';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Properties } from '../../lib/events/properties';
 import { parseAddresses, parseSender } from '../../lib/loggers/mail/addresses';
 import { encode } from '../../lib/loggers/mail/charset';
 import { readContentType } from '../../lib/loggers/mail/content-type';
 import { readMailSettings, readServer } from '../../lib/loggers/mail/settings';
+import { onTestFinished } from '../support/cleanup';
 import { playInWorker } from '../support/events';
 import { mailServer } from '../support/mail';
 import { MAJORS, project } from '../support/project';
@@ -48,7 +49,7 @@ async function send(settings = {}, serverOptions = {}, { script = good, trusted 
   return { ...result, mails: server.mails, mail: server.mails[0] };
 }
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   test('the failure mail arrives, and no task runs on while it is sent', async () => {
     const server = await mailServer({ onConnect: (_session, done) => setTimeout(done, 600) });
     const app = project(
@@ -63,22 +64,25 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test('a failure mail comes after the build has removed node_modules, its folder and a preloaded module', async () => {
-  const server = await mailServer();
-  const app = project(
-    `${TASKS} exports.release = series(${PRUNE}, async function leave() { fs.mkdirSync('out'); process.chdir('out'); fs.rmdirSync('../out'); }, exports.bad);`,
-    { files: { 'node_modules/preloaded.js': `process.on('exit', () => process.stdout.write('bye'));` } },
-  );
-  installCopies(app, ['nodemailer']);
-  const flags = ['release', '--logger', 'mail', ...server.flags(named({ attachHtml: true }))];
-  const { status, stderr } = await app.gulp(flags, { env: { NODE_OPTIONS: '-r preloaded' } });
-  expect([status, app.exists('node_modules'), stderr.includes(FAILED)]).toEqual([1, false, false]);
-  expect(server.mails).toMatchObject([
-    { text: expect.stringContaining('Error: broken'), attachments: [{ filename: 'log.html' }] },
-  ]);
-});
+test.concurrent(
+  'a failure mail comes after the build has removed node_modules, its folder and a preloaded module',
+  async () => {
+    const server = await mailServer();
+    const app = project(
+      `${TASKS} exports.release = series(${PRUNE}, async function leave() { fs.mkdirSync('out'); process.chdir('out'); fs.rmdirSync('../out'); }, exports.bad);`,
+      { files: { 'node_modules/preloaded.js': `process.on('exit', () => process.stdout.write('bye'));` } },
+    );
+    installCopies(app, ['nodemailer']);
+    const flags = ['release', '--logger', 'mail', ...server.flags(named({ attachHtml: true }))];
+    const { status, stderr } = await app.gulp(flags, { env: { NODE_OPTIONS: '-r preloaded' } });
+    expect([status, app.exists('node_modules'), stderr.includes(FAILED)]).toEqual([1, false, false]);
+    expect(server.mails).toMatchObject([
+      { text: expect.stringContaining('Error: broken'), attachments: [{ filename: 'log.html' }] },
+    ]);
+  },
+);
 
-test('without nodemailer, one line says so', async () => {
+test.concurrent('without nodemailer, one line says so', async () => {
   const server = await mailServer();
   const app = project(`exports.default = async () => {};`);
   installCopies(app, []);
@@ -87,19 +91,19 @@ test('without nodemailer, one line says so', async () => {
   expect([status, stderr]).toEqual([0, `gulp-ant-loggers: MailLogger: ${cause}${FAILED}${cause}`]);
 });
 
-test('what a preloaded module prints does not disturb the sending', async () => {
+test.concurrent('what a preloaded module prints does not disturb the sending', async () => {
   const files = { 'a.js': `process.stdout.write('hi'); process.on('exit', () => process.stdout.write('bye'));` };
   const env = (path) => ({ NODE_OPTIONS: `-r ${path('a.js')}` });
   expect(await send({}, {}, { files, env })).toMatchObject({ stderr: '', mails: [{ subject: 'Build Success' }] });
 });
 
-test('as a listener it prints nothing, and mails the text of DefaultLogger without colours', async () => {
+test.concurrent('as a listener it prints nothing, and mails the text of DefaultLogger without colours', async () => {
   const { stdout, mail } = await send({}, {}, { flags: ['--logger', 'color', '--listener', 'mail'] });
   expect(stdout.match(/BUILD/g)).toHaveLength(1);
   expect(mail.text).toMatch(/^\ngood:\n {5}\[good\] <b>Grüße<\/b> & more\n\nBUILD SUCCESSFUL\n/);
 });
 
-test('addresses, the subject and a fixed body are as set', async () => {
+test.concurrent('addresses, the subject and a fixed body are as set', async () => {
   const { mail } = await send({
     'success.to': 'a@example.com, "B, Team" <b@example.com>',
     'success.cc': 'c@example.com',
@@ -147,7 +151,7 @@ test.each([
   expect(shown(parseSender(text))).toEqual(entries);
 });
 
-test('local names are in the envelope and in the headers', async () => {
+test.concurrent('local names are in the envelope and in the headers', async () => {
   const server = await listenForLocalNames();
   onTestFinished(server.close);
   const settings = { from: 'jenkins', 'success.to': 'root a@x.test', 'success.bcc': 'ops', replyto: 'help' };
@@ -166,7 +170,7 @@ test('local names are in the envelope and in the headers', async () => {
   ]);
 });
 
-test('an entry that is no address is named once, and the others get the mail', async () => {
+test.concurrent('an entry that is no address is named once, and the others get the mail', async () => {
   const { warnings, mail } = await send({ 'success.to': 'a@ b@x.test', replyto: '${who}' });
   expect(mail.recipients).toEqual(['b@x.test']);
   expect(warnings).toEqual([
@@ -177,11 +181,14 @@ test('an entry that is no address is named once, and the others get the mail', a
   ]);
 });
 
-test.each([['from'], ['success.to']])('with no usable address in %s, no mail goes, and that is said', async (name) => {
-  const { stderr, mails } = await send({ [name]: '@x.test' });
-  expect(mails).toEqual([]);
-  expect(stderr).toContain(`${FAILED}MailLogger.${name} (from the command line) has no address that can be used.`);
-});
+test.concurrent.each([['from'], ['success.to']])(
+  'with no usable address in %s, no mail goes, and that is said',
+  async (name) => {
+    const { stderr, mails } = await send({ [name]: '@x.test' });
+    expect(mails).toEqual([]);
+    expect(stderr).toContain(`${FAILED}MailLogger.${name} (from the command line) has no address that can be used.`);
+  },
+);
 
 test.each([
   [{ port: '465' }, true],
@@ -191,7 +198,7 @@ test.each([
   expect(readServer(propertiesOf(settings)).ssl).toBe(ssl);
 });
 
-test('notify=false sends nothing, and then needs no recipient', async () => {
+test.concurrent('notify=false sends nothing, and then needs no recipient', async () => {
   expect(await send({ 'success.notify': 'no', 'success.to': '' })).toMatchObject({
     mails: [],
     stderr: '',
@@ -242,7 +249,7 @@ test.each([
   expect(readServer(propertiesOf({ 'tls.checkserveridentity': value })).checkIdentity).toBe(isChecked);
 });
 
-test('a slip in tls.checkserveridentity is named, and a bad certificate is still refused', async () => {
+test.concurrent('a slip in tls.checkserveridentity is named, and a bad certificate is still refused', async () => {
   expect(await send({ ssl: 'on', 'tls.checkserveridentity': 'ture' }, { secure: true })).toMatchObject({
     mails: [],
     warnings: [expect.stringContaining('is "ture", so certificates are still checked.')],
@@ -250,7 +257,7 @@ test('a slip in tls.checkserveridentity is named, and a bad certificate is still
   });
 });
 
-test('MailLogger.properties.file overrides all else, and its password is masked', async () => {
+test.concurrent('MailLogger.properties.file overrides all else, and its password is masked', async () => {
   const files = {
     'mail.properties': 'MailLogger.success.subject=${ant.project.name} ${env.RUN} ${who}\nMailLogger.password=Grüße',
   };
@@ -259,7 +266,7 @@ test('MailLogger.properties.file overrides all else, and its password is masked'
   expect(mails).toMatchObject([{ subject: 'app 7 me', text: expect.stringContaining('<b>***</b>') }]);
 });
 
-test.each([
+test.concurrent.each([
   ['stays plain, though STARTTLS is offered with a certificate that nobody trusts', {}, {}, false, { secure: false }],
   ['upgrades with starttls.enable', { 'starttls.enable': 'on' }, {}, true, { secure: true }],
   [
@@ -296,7 +303,7 @@ const rejecting = {
   onRcptTo: ({ address }, _session, done) => done(address === 'gone@example.com' ? new Error('No such user') : null),
 };
 
-test.each([
+test.concurrent.each([
   ['has a bad certificate', { ssl: 'on' }, { secure: true }, /self.signed certificate.* NODE_EXTRA_CA_CERTS/, 0],
   [
     'expects STARTTLS and not ssl',
@@ -305,7 +312,7 @@ test.each([
     /first byte\. For STARTTLS, set MailLogger.ssl=false and \S+=true\.\n$/,
     0,
   ],
-  ['expects ssl', { timeout: 2 }, { secure: true }, /timed out .* set MailLogger.ssl=true/, 0],
+  ['expects ssl', { timeout: 1 }, { secure: true }, /timed out .* set MailLogger.ssl=true/, 0],
   [
     'cannot do the STARTTLS that is required',
     { 'starttls.require': 'on' },
@@ -340,7 +347,7 @@ test.each([
   expect(stderr).toMatch(cause);
 });
 
-test.each([
+test.concurrent.each([
   ['good', 0],
   ['bad', 1],
 ])('a mail that is refused leaves the exit status of the %s build', async (task, expected) => {
@@ -355,19 +362,24 @@ test.each([
   expect([status, stderr]).toEqual([expected, expect.stringContaining(FAILED)]);
 });
 
-test.each([
-  ['refuses to talk', (socket) => socket.end('554 Go away\r\n'), /554 Go away/],
-  ['drops the line', (socket) => socket.once('data', () => socket.destroy()).write('220 Hello\r\n'), /closed|reset/i],
-  ['says nothing', () => {}, /timed out after 3 s \(MailLogger.timeout\)/],
-])('a server that %s is reported within the timeout', async (_, behave, cause) => {
+test.concurrent.each([
+  ['refuses to talk', (socket) => socket.end('554 Go away\r\n'), /554 Go away/, 30],
+  [
+    'drops the line',
+    (socket) => socket.once('data', () => socket.destroy()).write('220 Hello\r\n'),
+    /closed|reset/i,
+    30,
+  ],
+  ['says nothing', () => {}, /timed out after 1 s \(MailLogger.timeout\)/, 1],
+])('a server that %s is reported within the timeout', async (_, behave, cause, timeout) => {
   const server = createServer((socket) => behave(socket.on('error', () => {})));
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => void server.close());
-  const { stderr } = await mailTo({ properties: mailProperties(server.address().port) }, bad, { timeout: 3 });
+  const { stderr } = await mailTo({ properties: mailProperties(server.address().port) }, bad, { timeout });
   expect(stderr.split(FAILED)[1]).toMatch(cause);
 });
 
-test('a missing property is reported when the build starts, and the build runs', async () => {
+test.concurrent('a missing property is reported when the build starts, and the build runs', async () => {
   const server = await mailServer();
   const app = project(`exports.default = async () => console.error('running');`);
   const { status, stderr } = await app.gulp(['--logger', 'mail', ...server.flags(named({ from: '' }))]);
@@ -377,7 +389,7 @@ test('a missing property is reported when the build starts, and the build runs',
   );
 });
 
-test('a line end in a subject or an address adds no header and no recipient', async () => {
+test.concurrent('a line end in a subject or an address adds no header and no recipient', async () => {
   const { mail } = await send({ 'success.subject': 'Done\r\nBcc: thief@example.com' });
   expect([mail.subject, mail.recipients]).toEqual(['Done Bcc: thief@example.com', ['green@example.com']]);
   const refused = await send({ 'success.to': 'a@example.com\r\nBcc: thief@example.com' });
@@ -387,13 +399,13 @@ test('a line end in a subject or an address adds no header and no recipient', as
   ]);
 });
 
-test('with text/html the log is escaped, in the charset that is asked for', async () => {
+test.concurrent('with text/html the log is escaped, in the charset that is asked for', async () => {
   const { mail } = await send({ mimeType: 'text/html', charset: 'ISO-8859-1' });
   expect(mail.raw).toContain('Content-Type: text/html; charset=ISO-8859-1');
   expect(mail.html).toContain('[good] &lt;b&gt;Grüße&lt;/b&gt; &amp; more');
 });
 
-test("a MIME type's own charset wins, and its other parameters stay", async () => {
+test.concurrent("a MIME type's own charset wins, and its other parameters stay", async () => {
   const { mail } = await send({ mimeType: 'Text/HTML ; Charset="ISO-8859-1"; level=1;', charset: 'UTF-8' });
   expect(mail.raw).toContain('Content-Type: text/html; charset=ISO-8859-1; level=1\r\n');
   expect(mail.html).toContain('[good] &lt;b&gt;Grüße&lt;/b&gt; &amp; more');
@@ -416,7 +428,7 @@ test.each([
   expect(encode(text, wanted)).toEqual({ bytes: Buffer.from(hex, 'hex'), charset });
 });
 
-test('a log over 5 MB is mailed as its start and its end, with what was cut', async () => {
+test.concurrent('a log over 5 MB is mailed as its start and its end, with what was cut', async () => {
   function script(build) {
     const task = build.start('big');
     for (let i = 0; i < 8000; i++) task.say(i + 'é'.repeat(500));
@@ -429,7 +441,7 @@ test('a log over 5 MB is mailed as its start and its end, with what was cut', as
   expect(text).toMatch(/^\nbig:\n +\[big\] 0é[^]*7999é+\n\nBUILD FAILED\nError: the end/);
 });
 
-test('the HTML report can be attached', async () => {
+test.concurrent('the HTML report can be attached', async () => {
   const { mail } = await send({ attachHtml: 'true' }, {}, { script: bad });
   expect(mail.text).toContain('BUILD FAILED');
   expect(mail.attachments.map(({ filename, contentType }) => [filename, contentType])).toEqual([
@@ -438,7 +450,7 @@ test('the HTML report can be attached', async () => {
   expect(String(mail.attachments[0].content)).toMatch(/<h1>BUILD FAILED[^]*Error: broken[^]*<\/html>/);
 });
 
-test.each([['--logger'], ['--listener']])(
+test.concurrent.each([['--logger'], ['--listener']])(
   "as the %s it keeps a task's command for the CI service in the mail",
   async (role) => {
     const script = (build) => build.start('lint').say('::error::a.ts is wrong');
@@ -448,7 +460,7 @@ test.each([['--logger'], ['--listener']])(
   },
 );
 
-test.each([['--logger'], ['--listener']])(
+test.concurrent.each([['--logger'], ['--listener']])(
   'as the %s it masks a value that becomes a secret after it was printed',
   async (role) => {
     function script(build) {

@@ -16,7 +16,7 @@ const FAILING = `gulp.task('clean', async () => {});
   const lint = async () => { await pause(20); throw new TypeError('bad ' + process.env.A_TOKEN); };
   exports.default = series('clean', parallel(function deploy() { return forever(); }, lint));`;
 
-test('a failed build arrives as a tree of spans, although gulp exits at once', async () => {
+test.concurrent('a failed build arrives as a tree of spans, although gulp exits at once', async () => {
   const otlp = await collector();
   const github = { GITHUB_RUN_ID: '7', GITHUB_SERVER_URL: 'https://example.com', GITHUB_REPOSITORY: 'o/r' };
   const { status } = await project(FAILING).gulp(OTEL, otlp.env({ A_TOKEN: 'very-secret', ...github }));
@@ -51,7 +51,7 @@ test('a failed build arrives as a tree of spans, although gulp exits at once', a
   expect(String(otlp.requests[0].body)).not.toContain('very-secret');
 });
 
-test("sub-builds are spans in their parent's trace, and send none of their own", async () => {
+test.concurrent("sub-builds are spans in their parent's trace, and send none of their own", async () => {
   const otlp = await collector();
   const app = withPackages(
     `exports.default = series(function first() { return sub('api'); }, function second() { return sub('ui'); });`,
@@ -76,7 +76,7 @@ test("sub-builds are spans in their parent's trace, and send none of their own",
   expect(otlp.spans.filter(({ events }) => events.length > 0).map(({ name }) => name)).toEqual(['ui.test']);
 });
 
-test('each build under one attach is a trace of its own', async () => {
+test.concurrent('each build under one attach is a trace of its own', async () => {
   const otlp = await collector();
   const script = `const taker = new (require('undertaker'))(); require('gulp-ant-loggers/api').attach(taker, { listeners: ['otel'] });
     taker.series(async function one() {})(() => setImmediate(taker.series(async function two() {}), () => {}));`;
@@ -90,7 +90,7 @@ test('each build under one attach is a trace of its own', async () => {
   expect(otlp.named('one').trace).not.toBe(otlp.named('two').trace);
 });
 
-test('a replay sends the original times', async () => {
+test.concurrent('a replay sends the original times', async () => {
   const [live, replayed] = [await collector(), await collector()];
   const app = project(FAILING);
   await app.gulp([...OTEL, '--listener', 'json'], live.env());
@@ -108,7 +108,7 @@ test('a replay sends the original times', async () => {
   expect(replayed.named('BUILD app')).toMatchObject({ start: Number(times[0]), end: Number(times.at(-1)) });
 });
 
-test('the trace of a build that was killed arrives, once', async () => {
+test.concurrent('the trace of a build that was killed arrives, once', async () => {
   const otlp = await collector();
   await project(`exports.default = async () => process.kill(process.pid, 'SIGKILL');`).gulp(OTEL, otlp.env());
   expect(otlp.outline()).toEqual([
@@ -118,7 +118,7 @@ test('the trace of a build that was killed arrives, once', async () => {
   ]);
 });
 
-test('a build that dies while its trace is under way sends no second', async () => {
+test.concurrent('a build that dies while its trace is under way sends no second', async () => {
   const otlp = await collector({ answer: (response) => running.child.kill('SIGKILL') && response.end() });
   const app = project(PASSING);
   const running = app.start([...OTEL, '--listener', 'junit'], otlp.env());
@@ -128,7 +128,7 @@ test('a build that dies while its trace is under way sends no second', async () 
 
 const [TRACE, PARENT] = ['0af7651916cd43dd8448eb211c80319c', 'b7ad6b7169203331'];
 
-test("the standard variables are honoured, and the build joins the pipeline's trace", async () => {
+test.concurrent("the standard variables are honoured, and the build joins the pipeline's trace", async () => {
   const otlp = await collector();
   const headers = 'authorization=Bearer%20open-sesame,x-tenant=web';
   const { warnings, read } = await playInWorker(
@@ -157,7 +157,7 @@ test("the standard variables are honoured, and the build joins the pipeline's tr
   expect(read('log.jsonl')).toContain('authorization=Bearer%20***,x-tenant=web');
 });
 
-test.each([
+test.concurrent.each([
   ['http/json', 'application/json'],
   ['grpc', 'application/grpc'],
 ])('the protocol %s works', async (protocol, type) => {
@@ -166,7 +166,7 @@ test.each([
   expect([warnings, otlp.requests[0].headers['content-type'], otlp.outline().length]).toEqual([[], type, 3]);
 });
 
-test('a build of many tasks arrives whole, in several requests', async () => {
+test.concurrent('a build of many tasks arrives whole, in several requests', async () => {
   const otlp = await collector();
   function script(build) {
     const all = build.target('default');
@@ -176,7 +176,7 @@ test('a build of many tasks arrives whole, in several requests', async () => {
   expect([otlp.requests.length, otlp.outline().length]).toEqual([2, 602]);
 });
 
-test.each([
+test.concurrent.each([
   [{ OTEL_SDK_DISABLED: 'TRUE' }, 0, ''],
   [{ OTEL_TRACES_SAMPLER: 'always_off' }, 0, ''],
   [{ TRACEPARENT: `00-${TRACE}-${PARENT}-00` }, 0, ''],
@@ -193,7 +193,7 @@ function drip(response) {
   response.on('close', () => clearInterval(timer));
 }
 
-test.each([
+test.concurrent.each([
   ['refuses', (response) => response.writeHead(401).end(), 'it answered HTTP 401 Unauthorized. Check the credentials'],
   ['is busy', (response) => response.writeHead(503, { 'retry-after': '60' }).end(), 'it is busy or unavailable'],
   ['hangs up', (response) => response.destroy(), 'socket hang up. Check OTEL_EXPORTER_OTLP_ENDPOINT'],
@@ -206,7 +206,7 @@ test.each([
   expect(warnings.join()).toContain(cause);
 });
 
-test('a trace that is refused changes no exit status', async () => {
+test.concurrent('a trace that is refused changes no exit status', async () => {
   const otlp = await collector({ answer: (response) => response.writeHead(401).end() });
   expect(await project(PASSING).gulp(OTEL, otlp.env())).toMatchObject({
     status: 0,
@@ -214,7 +214,7 @@ test('a trace that is refused changes no exit status', async () => {
   });
 });
 
-test('after the build has removed node_modules, one line says why no trace comes', async () => {
+test.concurrent('after the build has removed node_modules, one line says why no trace comes', async () => {
   const otlp = await collector();
   const packages = ['@opentelemetry/sdk-trace', '@opentelemetry/exporter-trace-otlp-proto'];
   const app = project(`exports.default = ${PRUNE};`, { packages });
@@ -229,7 +229,7 @@ test('after the build has removed node_modules, one line says why no trace comes
   ]);
 });
 
-test('the trace comes after the build has removed its current folder', async () => {
+test.concurrent('the trace comes after the build has removed its current folder', async () => {
   const otlp = await collector();
   const app = project(
     `exports.default = async () => { fs.mkdirSync('out'); process.chdir('out'); fs.rmdirSync('../out'); };`,
@@ -238,7 +238,7 @@ test('the trace comes after the build has removed its current folder', async () 
   expect([stderr, otlp.spans.length]).toEqual(['', 3]);
 });
 
-test('an exporter older than 0.200 is named, with the version that is needed', async () => {
+test.concurrent('an exporter older than 0.200 is named, with the version that is needed', async () => {
   const otlp = await collector();
   const name = '@opentelemetry/exporter-trace-otlp-proto';
   const files = {
@@ -250,43 +250,46 @@ test('an exporter older than 0.200 is named, with the version that is needed', a
   ]);
 });
 
-test("a pipe's stages are spans under their task, each as long as its own work, or events where that is not known", async () => {
-  const otlp = await collector();
-  function script(build) {
-    const { task } = build.start('styles').wait(100);
-    const counts = { filesIn: 3, filesOut: 2, bytesIn: 900, bytesOut: 400 };
-    const slowest = { file: 'src/a.scss', time: 30 };
-    const sass = { ...counts, name: 'gulp-sass', file: build.path('gulpfile.js'), line: 4, time: 42.5, slowest };
-    build.finishWith.pipes = [{ task, stages: [sass, { ...counts, name: 'write' }] }];
-  }
-  await playInWorker(script, OTEL, otlp.env());
-  expect(otlp.outline().map((line) => line.split(':')[0])).toEqual([
-    'build BUILD app',
-    '  target styles',
-    '    task styles',
-    '      stage gulp-sass',
-  ]);
-  const figures = ({ attributes }) =>
-    Object.fromEntries(Object.entries(attributes).map(([key, value]) => [key.replace(/^.*\.stage\./, ''), value]));
-  expect(otlp.named('gulp-sass')).toMatchObject({ start: START, end: START + 42.5 });
-  expect(figures(otlp.named('gulp-sass'))).toMatchObject({
-    number: 1,
-    files_in: 3,
-    files_out: 2,
-    bytes_in: 900,
-    bytes_out: 400,
-    'slowest.file': 'src/a.scss',
-    'slowest.milliseconds': 30,
-    'code.line.number': 4,
-  });
-  const events = otlp.spans.flatMap((span) =>
-    span.events.map((attributes) => [span.name, attributes.name, figures({ attributes })]),
-  );
-  expect(events).toMatchObject([['styles', 'stage', { number: 2, name: 'write', files_in: 3 }]]);
-  expect(Object.keys(events[0][2]).join()).not.toMatch(/slowest|code\./);
-});
+test.concurrent(
+  "a pipe's stages are spans under their task, each as long as its own work, or events where that is not known",
+  async () => {
+    const otlp = await collector();
+    function script(build) {
+      const { task } = build.start('styles').wait(100);
+      const counts = { filesIn: 3, filesOut: 2, bytesIn: 900, bytesOut: 400 };
+      const slowest = { file: 'src/a.scss', time: 30 };
+      const sass = { ...counts, name: 'gulp-sass', file: build.path('gulpfile.js'), line: 4, time: 42.5, slowest };
+      build.finishWith.pipes = [{ task, stages: [sass, { ...counts, name: 'write' }] }];
+    }
+    await playInWorker(script, OTEL, otlp.env());
+    expect(otlp.outline().map((line) => line.split(':')[0])).toEqual([
+      'build BUILD app',
+      '  target styles',
+      '    task styles',
+      '      stage gulp-sass',
+    ]);
+    const figures = ({ attributes }) =>
+      Object.fromEntries(Object.entries(attributes).map(([key, value]) => [key.replace(/^.*\.stage\./, ''), value]));
+    expect(otlp.named('gulp-sass')).toMatchObject({ start: START, end: START + 42.5 });
+    expect(figures(otlp.named('gulp-sass'))).toMatchObject({
+      number: 1,
+      files_in: 3,
+      files_out: 2,
+      bytes_in: 900,
+      bytes_out: 400,
+      'slowest.file': 'src/a.scss',
+      'slowest.milliseconds': 30,
+      'code.line.number': 4,
+    });
+    const events = otlp.spans.flatMap((span) =>
+      span.events.map((attributes) => [span.name, attributes.name, figures({ attributes })]),
+    );
+    expect(events).toMatchObject([['styles', 'stage', { number: 2, name: 'write', files_in: 3 }]]);
+    expect(Object.keys(events[0][2]).join()).not.toMatch(/slowest|code\./);
+  },
+);
 
-test('a value that becomes a secret after its task has ended is masked', async () => {
+test.concurrent('a value that becomes a secret after its task has ended is masked', async () => {
   const otlp = await collector();
   function script(build) {
     const { task } = build.start('push late-value').fail('late-value');
@@ -301,7 +304,7 @@ test('a value that becomes a secret after its task has ended is masked', async (
   expect(String(otlp.requests[0].body)).not.toContain('late-value');
 });
 
-test('without the SDK the build runs, and is told the command that installs it', async () => {
+test.concurrent('without the SDK the build runs, and is told the command that installs it', async () => {
   const otlp = await collector();
   const app = project(PASSING);
   installCopies(app, []);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isEmptyOrLog } from '../../lib/options/earlier-log';
 import { BUILT_INS } from '../../lib/reporting/built-ins';
+import { play } from '../support/events';
 import { project, ROOT, scratchFolder } from '../support/project';
 
 function judge(content: string | Buffer, name = 'file.txt') {
@@ -16,6 +17,13 @@ const GULPFILE = `if (process.env.FAIL) console.log('loading');
     console.log('two');
     if (process.env.FAIL) throw new Error('broken');
   });`;
+const scripted = (fails: boolean) => (build) => {
+  if (fails) build.say('loading');
+  const all = build.target('default');
+  all.step('a').say('one').end();
+  const last = all.step('aLongTaskName').say('two');
+  if (fails) last.fail('broken');
+};
 const LOG4J = ['rootLogger=INFO,c', 'appender.c=ConsoleAppender', 'appender.c.layout=SimpleLayout']
   .map((line) => `log4j.${line}\n`)
   .join('');
@@ -23,17 +31,23 @@ const LOG4J = ['rootLogger=INFO,c', 'appender.c=ConsoleAppender', 'appender.c.la
 // These write DefaultLogger's text.
 const LOGGERS = BUILT_INS.filter(({ name }) => !['mail', 'ci', 'summary', 'otel'].includes(name));
 
+async function logOf(name: string, fails: boolean) {
+  const flags = ['--logger', name, '--log-file', 'out.txt'];
+  if (name !== 'gulp') return play(scripted(fails), flags, { files: { 'log4j.properties': LOG4J } }).read('out.txt');
+  const app = project(GULPFILE);
+  await app.gulp(flags, { env: { FAIL: fails ? '1' : '' } });
+  return app.read('out.txt');
+}
+
 test.each(LOGGERS)("$className's log is known, whole or cut short", async ({ name }) => {
-  const app = project(GULPFILE, { files: { 'log4j.properties': LOG4J } });
-  for (const FAIL of ['', '1']) {
-    await app.gulp(['--logger', name, '--log-file', 'out.txt'], { env: { FAIL } });
-    const log = app.read('out.txt');
+  for (const fails of [false, true]) {
+    const log = await logOf(name, fails);
     expect(log).toContain('two');
     expect(judge(log), log).toBe(true);
     const cut = log.slice(0, log.indexOf('\n', log.indexOf('two')) + 1);
     // A report is never cut short. gulp and GitHub's folds label no lines, so those logs have bare text at both ends.
     const isReport = ['xml', 'junit', 'html'].includes(name);
-    if (!isReport && !(['gulp', 'github'].includes(name) && FAIL)) expect(judge(cut), cut).toBe(true);
+    if (!isReport && !(['gulp', 'github'].includes(name) && fails)) expect(judge(cut), cut).toBe(true);
   }
 });
 

@@ -2,27 +2,31 @@ import { expect, test } from 'vitest';
 import { messages, occurrences, project, RECORD } from '../support/project';
 
 const HELLO = `exports.default = async () => { console.log('hi'); console.debug('detail'); await pause(30); };`;
-const METHOD = `messageLogged({ message }) { console.log('heard ' + message); }`;
-const esmPackage = { 'node_modules/ears/package.json': '{ "type": "module", "exports": { "import": "./main.js" } }' };
+const METHOD = `messageLogged({ message }) { console.log('NAME heard ' + message); }`;
 
-test.each([
-  ['a CommonJS object', './x.js', { 'x.js': `module.exports = { ${METHOD} };` }],
-  ['a CommonJS class, without ./', 'tools/x.js', { 'tools/x.js': `module.exports = class { ${METHOD} };` }],
-  ['a named export', './x', { 'x.js': `exports.Ears = class { ${METHOD} };` }],
-  ['an ES module', './x.mjs', { 'x.mjs': `export default class { ${METHOD} }` }],
-  ['an ES module with top-level await', './x.mjs', { 'x.mjs': `await 0; export function ${METHOD}` }],
-  ['a package', 'ears', { 'node_modules/ears/index.js': `module.exports = { ${METHOD} };` }],
-  [
-    'a package for import only',
-    'ears',
-    { ...esmPackage, 'node_modules/ears/main.js': `export default { ${METHOD} };` },
-  ],
-])('a listener can be %s, and gets every priority', async (_, name, files) => {
-  const { status, stdout } = await project(HELLO, { files }).gulp(['--listener', name]);
-  expect([status, stdout.match(/^heard.*/gm)]).toEqual([0, ['heard hi', 'heard detail']]);
-});
+test.concurrent(
+  'a listener can be an object, a class or a named export, in a file or a package of either kind, and gets every priority',
+  async () => {
+    const modules = [
+      ['./object.js', 'object.js', `module.exports = { ${METHOD} };`],
+      ['tools/class.js', 'tools/class.js', `module.exports = class { ${METHOD} };`],
+      ['./named', 'named.js', `exports.Ears = class { ${METHOD} };`],
+      ['./class.mjs', 'class.mjs', `export default class { ${METHOD} }`],
+      ['./awaiting.mjs', 'awaiting.mjs', `await 0; export function ${METHOD}`],
+      ['ears', 'node_modules/ears/index.js', `module.exports = { ${METHOD} };`],
+      ['import-only', 'node_modules/import-only/main.js', `export default { ${METHOD} };`],
+    ];
+    const app = project(HELLO, {
+      files: { 'node_modules/import-only/package.json': '{ "type": "module", "exports": { "import": "./main.js" } }' },
+    });
+    for (const [name, file, source] of modules) app.write(file, source.replace('NAME', name));
+    const { status, stdout } = await app.gulp(modules.flatMap(([name]) => ['--listener', name]));
+    const heard = ['hi', 'detail'].flatMap((text) => modules.map(([name]) => `${name} heard ${text}`));
+    expect([status, stdout.match(/.* heard .*/g)]).toEqual([0, heard]);
+  },
+);
 
-test('a logger gets the streams, the level and emacs mode, and only messages up to the level', async () => {
+test.concurrent('a logger gets the streams, the level and emacs mode, and only messages up to the level', async () => {
   const logger = `module.exports = class { setOutputPrintStream(out) { this.out = out; } setErrorPrintStream(err) { this.err = err; }
     setMessageOutputLevel(level) { this.level = level; } setEmacsMode(emacs) { this.emacs = emacs; }
     messageLogged({ message }) { this.out.write(message + ' '); } buildFinished() { this.err.write(this.level + ' ' + this.emacs); } };`;
@@ -31,7 +35,7 @@ test('a logger gets the streams, the level and emacs mode, and only messages up 
   expect(app.read('logs/out.log')).toBe('hi info true');
 });
 
-test.each([
+test.concurrent.each([
   [
     'exports nothing of use',
     'module.exports = { a: 1 };',
@@ -53,16 +57,19 @@ test.each([
   expect(all).not.toContain('[default] hi');
 });
 
-test('a listener that throws, rejects or writes on the event is reported once and hurts nobody', async () => {
-  const app = project(`class Thrower { messageLogged(event) { event.message = 'spoilt'; throw new Error('thrown'); } }
+test.concurrent(
+  'a listener that throws, rejects or writes on the event is reported once and hurts nobody',
+  async () => {
+    const app = project(`class Thrower { messageLogged(event) { event.message = 'spoilt'; throw new Error('thrown'); } }
     configure({ listeners: [Thrower, { async messageLogged() { throw new Error('rejected'); } }] }); ${HELLO}`);
-  const { status, stderr } = await app.gulp(RECORD);
-  expect([status, occurrences(stderr, 'thrown'), occurrences(stderr, 'rejected')]).toEqual([0, 1, 1]);
-  expect(stderr).toContain('The listener Thrower failed');
-  expect(messages(app.events())).toEqual(['default info hi', 'default verbose detail']);
-});
+    const { status, stderr } = await app.gulp(RECORD);
+    expect([status, occurrences(stderr, 'thrown'), occurrences(stderr, 'rejected')]).toEqual([0, 1, 1]);
+    expect(stderr).toContain('The listener Thrower failed');
+    expect(messages(app.events())).toEqual(['default info hi', 'default verbose detail']);
+  },
+);
 
-test('a listener that prints, now or later, causes no loop', async () => {
+test.concurrent('a listener that prints, now or later, causes no loop', async () => {
   const app = project(`configure({ listeners: [{ messageLogged() {
       console.log('echo'); process.stdout.write('echo\\n'); log.info('echo'); setImmediate(() => console.log('echo')); } }] });
     exports.default = async () => { process.stdout.write('raw\\n'); console.log('hi'); await pause(30); };`);

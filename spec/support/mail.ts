@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { onTestFinished } from './cleanup';
 import { defines, listen } from './smtp';
 
 /** An SMTP server for one test, and the flags that send to it. */

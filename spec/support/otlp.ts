@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
-import { onTestFinished } from 'vitest';
+import { onTestFinished } from './cleanup';
 
 // Generated from the protocol's .proto files. Later releases of this package no longer hold them.
 const definitions = createRequire(__filename)('otlp-definitions/build/src/generated/root');
