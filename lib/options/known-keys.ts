@@ -1,13 +1,15 @@
+import { CHECKS } from '../events/checks';
 import { nearest } from '../events/errors';
 import type { Property } from '../events/properties';
 import { isPathKey } from './paths';
 
 const under = (prefix: string, names: string): string[] => names.split(' ').map((name) => `${prefix}.${name}`);
 
-const SWITCHES = under(
-  'MailLogger',
-  'ssl starttls.enable starttls.require tls.checkserveridentity attachHtml success.notify failure.notify',
-);
+const SWITCHES = [
+  ...under('MailLogger', 'ssl starttls.enable starttls.require tls.checkserveridentity attachHtml'),
+  ...under('MailLogger', 'success.notify failure.notify'),
+  ...CHECKS.map((rule) => `Checks.${rule}`),
+];
 
 const KNOWN_KEYS = [
   ...SWITCHES,
@@ -38,6 +40,8 @@ export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
     }
     const match = nearest(key, KNOWN_KEYS);
     if (match) return `Unknown property ${key} (from ${source}). Did you mean "${match}"?`;
+    if (key.startsWith('Checks.'))
+      return `Unknown property ${key} (from ${source}). The checks are ${CHECKS.join(', ')}.`;
     return /^(?:Mail|AnsiColor|Progress|Xml|JUnit|Html|Json|Summary)Logger\./i.test(key)
       ? `Unknown property ${key} (from ${source}).`
       : [];

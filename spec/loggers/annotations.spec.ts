@@ -59,3 +59,35 @@ test.concurrent('a sub-build writes no step summary of its own, even with a log 
   expect(occurrences(app.read('summary.md'), 'BUILD SUCCESSFUL')).toBe(1);
   expect(app.read('summary.md')).toContain('| ui.test |');
 });
+
+describe("what a check finds after its task has passed is not crowded out by a linter's warnings", () => {
+  function script(build) {
+    const lint = build.start('lint');
+    for (let line = 1; line <= 60; line++) lint.problem({ file: 'a.js', line, severity: 'warning', text: 'unused' });
+    lint.end();
+    const found = { file: 'gulpfile.js', line: 4, severity: 'warning', rule: 'unreturned-stream', text: 'Return it.' };
+    build.start('bundle').end().problem(found);
+  }
+
+  test.each([
+    ['github', /^::warning file=gulpfile.js,line=4,title=Task "bundle"%3A unreturned-stream::Return it\.$/m],
+    [
+      'azure',
+      /^##vso\[task.logissue type=warning;sourcepath=gulpfile.js;linenumber=4;code=unreturned-stream;\].*Return it\.$/m,
+    ],
+    [
+      'teamcity',
+      /inspection typeId='unreturned-stream' message='Return it.' file='.*gulpfile.js' line='4' SEVERITY='WARNING'/,
+    ],
+  ])('as a warning on %s', (service, annotation) => {
+    const { stdout } = play(script, `--logger ${service}`);
+    expect(stdout).toMatch(annotation);
+    expect(stdout).not.toMatch(/::error|type=error|buildProblem/);
+  });
+
+  test('in the step summary', () => {
+    expect(play(script, '--logger github', { env }).read('summary.md')).toMatch(
+      /BUILD SUCCESSFUL[^]*### 61 problems\n\n```text\ngulpfile.js:4: warning: Return it. \[unreturned-stream\]\n/,
+    );
+  });
+});

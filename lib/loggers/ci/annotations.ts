@@ -1,3 +1,4 @@
+import { isCheck } from '../../events/checks';
 import { type BuildEvent, type Failure, type Problem, qualifiedName } from '../../events/events';
 import { causesOf } from '../failures';
 import { byUrgency } from '../problems';
@@ -26,10 +27,14 @@ function mostUrgent<T extends Pick<Problem, 'severity'>>(all: readonly T[]): T[]
   );
 }
 
-/** A build's problems, the most urgent first. A task that ran twice may have found the same one twice. */
+/**
+ * A build's problems, the most urgent first. Those of our own checks lead, since no tool has printed them and a linter's
+ * would leave them no room. A task that ran twice may have found the same one twice.
+ */
 export function distinctProblems(event: BuildEvent): Problem[] {
   const problems = new Map<string, Problem>();
-  for (const problem of byUrgency(event)) {
+  const all = byUrgency(event);
+  for (const problem of [...all.filter(({ rule }) => isCheck(rule)), ...all]) {
     const key = keyOf(problem, problem.text);
     if (!problems.has(key)) problems.set(key, problem);
   }

@@ -14,11 +14,11 @@ import { oneLine, shorten } from '../../events/text';
 import type { LoggerContext } from '../context';
 import type { Cause } from '../failures';
 import type { Folding } from '../grouper';
-import { byUrgency, describeProblem, describeWarning } from '../problems';
+import { describeProblem, describeWarning } from '../problems';
 import { BuildTree } from '../build-tree';
 import { compare } from '../summary/comparison';
 import { labelOf } from '../summary/digest';
-import { annotationsOf } from './annotations';
+import { annotationsOf, distinctProblems } from './annotations';
 import { Matchers } from './github-matchers';
 import { stepSummary } from './github-summary';
 import { pathInRepository } from './repository';
@@ -132,9 +132,10 @@ export class GitHubLogger extends ServiceLogger implements Folding {
   }
 
   private summarize(causes: readonly Cause[], event: BuildEvent): void {
-    const { project, time, warnings = [], problems = [] } = event;
+    const { project, time, warnings = [] } = event;
     const file = this.summaryFile;
     if (!file) return;
+    const problems = distinctProblems(event);
     const timed = this.tree.complete(event);
     const failures = causes.map(({ failure, title }) => ({
       title: this.safe(title, 200),
@@ -148,7 +149,7 @@ export class GitHubLogger extends ServiceLogger implements Folding {
         milliseconds: time - timed.start,
         failures,
         warnings: warnings.map((warning) => this.safe(describeWarning(warning), LONGEST_ANNOTATION)),
-        problems: byUrgency(event)
+        problems: problems
           .slice(0, MOST_IN_SUMMARY)
           .map((problem) => this.safe(describeProblem(problem, project.baseDir), 500)),
         problemCount: problems.length,
