@@ -7,13 +7,16 @@ const remote = (url: string) => `[core]\n\tbare = false\n[remote "origin"]\n\tur
 
 describe.concurrent('below GITHUB_WORKSPACE, a path starts at the root of the repository', () => {
   test('for the problems that a tool printed', async () => {
-    const report = `__filename + '\\n  1:7  error  Unexpected call  no-call\\n'`;
+    const report = `__filename + '\\n  1:7  error  A message that goes on\\nin a second line  long-rule\\n  1:9  error  A short one  short-rule\\n'`;
     const app = project(`exports.default = (done) => { console.log(${report}); done('lint failed'); };`, {
       files: { '.git/config': remote('https://example.com/acme/app') },
     });
     const env = { GITHUB_WORKSPACE: app.path('..'), GITHUB_REPOSITORY: 'acme/app' };
     const { stdout } = await app.gulp(['--logger', 'github'], { env });
-    expect(stdout).toMatch(/^::error file=gulpfile.js,line=1,col=7,title=.*no-call::Unexpected call$/m);
+    expect(stdout.match(/^::error file=.*rule::.*/gm)).toEqual([
+      '::error file=gulpfile.js,line=1,col=7,title=Task "default"%3A long-rule::A message that goes on in a second line',
+      '::error file=gulpfile.js,line=1,col=9,title=Task "default"%3A short-rule::A short one',
+    ]);
   });
 
   test.each([

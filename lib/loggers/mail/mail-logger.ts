@@ -7,7 +7,7 @@ import { DefaultLogger } from '../default';
 import { excerpt } from '../files/excerpt';
 import { ReportLog } from '../files/report-log';
 import { Spool } from '../files/spool';
-import type { HtmlLogger } from '../html/html-logger';
+import { HtmlLogger } from '../html/html-logger';
 import { escapeText } from '../xml/escape';
 import { Mailer } from './mailer';
 import { type MailSettings, type Outcome, readMailSettings } from './settings';
@@ -113,7 +113,6 @@ export class MailLogger extends DefaultLogger {
   }
 
   private createReport(properties: Properties): HtmlLogger {
-    const { HtmlLogger } = require('../html/html-logger') as typeof import('../html/html-logger');
     const sizes = Object.values(this.plans).map((plan) => (plan && 'maxSize' in plan ? plan.maxSize : 0));
     const destination = { write: (text: string) => void (this.attachment = (this.attachment ?? '') + text) };
     return new HtmlLogger({ ...this.context, properties }, { destination, maxSize: Math.max(...sizes) });
