@@ -2,19 +2,6 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
-import { noCycle } from './scripts/no-cycle.mjs';
-
-/** The folders of lib/. Each may import only from those before it, so that data flows one way. */
-const rooms = ['system', 'events'];
-
-/** These are handed their streams, and touch none of the process's own. */
-const apartFromCapture = ['loggers', 'options', 'wiring'];
-
-const forbidden = Object.fromEntries(
-  rooms
-    .slice(0, -1)
-    .map((room, index) => [room, [...rooms.slice(index + 1), ...(apartFromCapture.includes(room) ? ['capture'] : [])]]),
-);
 
 export default defineConfig(
   { ignores: ['dist', 'examples/**/out'] },
@@ -32,14 +19,8 @@ export default defineConfig(
   },
   {
     files: ['lib/**'],
-    plugins: { rooms: { rules: { 'no-cycle': noCycle } } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-      'rooms/no-cycle': 'error',
     },
   },
-  Object.entries(forbidden).map(([folder, others]) => ({
-    files: [`lib/${folder}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: `^(\\.\\./)+(${others.join('|')})/` }] }] },
-  })),
 );

@@ -81,8 +81,9 @@ export class SpawnHook {
     const noteEnd = watcher.started(startOf(given));
     const output = inheritsOutput(given) && !given.detached ? this.openOutput(given, isSynchronous) : undefined;
     const launch = withParentVariable(output?.launch ?? given, watcher.parentVariable(output?.bothStreams));
-    const leave =
-      state.terminal.stdout.isTerminal && inheritsOutput(launch) ? state.terminal.childStarted(true) : undefined;
+    const hasRealOutput = inheritsOutput(launch);
+    // Any child may ask a question on the terminal. A blocked thread draws no footer over that.
+    const leave = hasRealOutput || output || !isSynchronous ? state.terminal.childStarted(hasRealOutput) : undefined;
     return {
       launch,
       output,

@@ -34,6 +34,8 @@ export class Signals {
   private readonly queue = new SignalQueue();
   private readonly handles = new Map<Signal, SignalHandle>();
   private readonly paused = new Set<Signal>();
+  /** The queue has been looked at since all handlers were paused, so no signal can be waiting. */
+  private isQueueClear = false;
   /** What is put in place with the first handler. */
   private undoFirstUse?: Undo;
   /** libuv has taken signals out of its queue, and is still handing them out. A child's exit is one of them. */
@@ -87,7 +89,9 @@ export class Signals {
 
   /** Ends the process now if a signal has arrived that would have ended plain gulp. */
   obey(signals = this.heldUp()): void {
-    const queued = this.watcher && signals.length > 0 ? this.queue.peek() : [];
+    if (!this.watcher || signals.length === 0 || this.isQueueClear) return;
+    const queued = this.queue.peek();
+    this.isQueueClear = SIGNALS.every((each) => this.paused.has(each));
     const signal = signals.find((each) => queued.includes(constants.signals[each]));
     if (signal) this.dieOf(signal);
   }
@@ -168,6 +172,7 @@ export class Signals {
 
   private listen(signal: Signal): void {
     this.undoFirstUse ??= this.followOthers();
+    this.isQueueClear = false;
     const handle = handleMadeBy(() => process.prependListener(signal, this.onSignal));
     if (handle) this.handles.set(signal, handle);
   }
@@ -183,6 +188,7 @@ export class Signals {
   }
 
   private resume(signal: Signal): void {
+    this.isQueueClear = false;
     if (this.paused.delete(signal)) this.handles.get(signal)?.start(constants.signals[signal]);
   }
 

@@ -43,8 +43,10 @@ export const BUILT_INS: readonly BuiltIn[] = ROWS.map(([name, className, module,
   help,
 }));
 
+const ciInfo = (): typeof import('ci-info') => require('ci-info') as typeof import('ci-info');
+
 function detectService(): string | undefined {
-  const ci = require('ci-info') as typeof import('ci-info');
+  const ci = ciInfo();
   const services = {
     github: ci.GITHUB_ACTIONS,
     gitlab: ci.GITLAB,
@@ -56,8 +58,7 @@ function detectService(): string | undefined {
 
 /** GitHub and Azure hide a line that declares a secret. Any other service would show it. */
 export function isOnServiceWithoutMasks(): boolean {
-  const { name } = require('ci-info') as typeof import('ci-info');
-  return name !== null && !['github', 'azure'].includes(detectService() ?? '');
+  return ciInfo().name !== null && !['github', 'azure'].includes(detectService() ?? '');
 }
 
 /** By its short name, its class name, or Ant's full class name, in any letter case. */

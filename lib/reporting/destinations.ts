@@ -4,6 +4,7 @@ import type { Properties } from '../events/properties';
 import type { Settings } from '../options/settings';
 import type { Chosen } from './chosen';
 import type { Streams } from './layers';
+import { extras } from './load-extras';
 import type { LogFile } from './log-file';
 import type { LoggerEnvironment } from './environment';
 
@@ -51,14 +52,13 @@ export class Destinations {
   readonly mayWrite = (path: string): boolean => {
     const { parent } = this.settings;
     this.files.add(resolve(path));
-    return !parent || !(require('./shared-files') as typeof import('./shared-files')).isParents(resolve(path), parent);
+    return !parent || !extras().isParents(resolve(path), parent);
   };
 
   /** A file that this build alone writes to. */
   claim(wanted: string): string {
     if (this.environment.recovery || !this.mayWrite(wanted)) return wanted;
-    const { claimFile } = require('../loggers/files/claim') as typeof import('../loggers/files/claim');
-    const { path, release } = claimFile(resolve(wanted));
+    const { path, release } = extras().claimFile(resolve(wanted));
     this.releases.push(release);
     if (path !== wanted) this.environment.warn(`Another build is writing ${wanted}, so this one writes ${path}.`);
     return path;
@@ -68,7 +68,7 @@ export class Destinations {
   openLogFile(isDocument: boolean): string | undefined {
     if (!this.settings.logFile) return undefined;
     const path = this.claim(this.settings.logFile);
-    const { LogFile } = require('./log-file') as typeof import('./log-file');
+    const { LogFile } = extras();
     const file = new LogFile(path, isDocument || this.environment.recovery?.hasStarted === true, this.environment);
     if (isDocument) file.close();
     else this.logFile = file;

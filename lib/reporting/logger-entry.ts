@@ -15,6 +15,7 @@ import {
   upToLevel,
   withoutCommands,
 } from './layers';
+import { extras } from './load-extras';
 import type { Destinations } from './destinations';
 import type { LoggerEnvironment } from './environment';
 
@@ -45,7 +46,7 @@ export class LoggerEntry {
     private readonly wiring: Wiring,
   ) {
     const { builtIn, choice, needs } = chosen;
-    const name = builtIn?.className ?? (require('./user-modules') as typeof import('./user-modules')).nameOf(choice);
+    const name = builtIn?.className ?? extras().nameOf(choice);
     this.key = keyOf(chosen, isLogger);
     this.guard = new Guard(name, wiring.context.warn);
     this.isText = 'printMessage' in listener;
@@ -95,7 +96,7 @@ export class LoggerEntry {
     const { settings, context } = this.wiring;
     const { builtIn, needs } = this.chosen;
     if (!settings.grouped && !needs.isGrouped) return next;
-    const { Grouper } = require('../loggers/grouper') as typeof import('../loggers/grouper');
+    const { Grouper } = extras();
     const folding = builtIn ? (this.listener as Folding) : {};
     const announces = this.isText && (this.isLogger || this.isOnConsole);
     return (this.grouper = new Grouper(next, { folding, announces, warn: context.warn })).handle;
@@ -126,7 +127,7 @@ export class LoggerEntry {
   }
 }
 
-/** Names a entry to a process that takes over. */
+/** Names an entry to a process that takes over. */
 export function keyOf({ builtIn }: Chosen, isLogger: boolean): string {
   return isLogger ? 'logger' : (builtIn?.name ?? '');
 }

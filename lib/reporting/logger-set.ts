@@ -6,6 +6,7 @@ import { type ProjectFacts, projectProperties } from '../options/project-propert
 import type { Settings } from '../options/settings';
 import { type BuiltIn, createBuiltIn, findBuiltIn } from './built-ins';
 import { chooseAll, type Chosen } from './chosen';
+import { extras } from './load-extras';
 import { keyOf, LoggerEntry, type Wiring } from './logger-entry';
 import { Destinations } from './destinations';
 import type { LoggerEnvironment } from './environment';
@@ -22,16 +23,12 @@ export interface LoggerSet extends Wiring {
   readonly runsForeignCode: boolean;
 }
 
-function userModules(): typeof import('./user-modules') {
-  return require('./user-modules') as typeof import('./user-modules');
-}
-
 /** Loads the ES modules among the chosen. Returns no promise if the build need not wait for any. */
 export function importChosen(settings: Settings): Promise<unknown> | undefined {
   const hasModules = [settings.logger, ...settings.listeners].some(
     (each) => typeof each === 'string' && !findBuiltIn(each),
   );
-  return hasModules ? userModules().importModules(settings) : undefined;
+  return hasModules ? extras().importModules(settings) : undefined;
 }
 
 /** The properties, with another file named for each live document that a second build is writing. */
@@ -55,8 +52,7 @@ function withBaseline(context: LoggerContext, { parent }: Settings, { recovery }
   const path = context.properties.path('SummaryLogger.baseline');
   // A sub-build inherits the property, but the baseline is of the whole build, whose log may be replacing it.
   if (!path || parent) return context;
-  const { readBaseline } = require('../loggers/summary/baseline') as typeof import('../loggers/summary/baseline');
-  return { ...context, baseline: recovery ? recovery.baseline : readBaseline(context, path) };
+  return { ...context, baseline: recovery ? recovery.baseline : extras().readBaseline(context, path) };
 }
 
 function consoleOf({ color, silent }: Settings, { stdout, openFooter }: LoggerEnvironment): LoggerContext['console'] {
@@ -80,7 +76,7 @@ export function createLoggerSet(settings: Settings, facts: ProjectFacts, given: 
   // Users' modules first: a mistake in a name should stop the run before any file is emptied.
   const custom = all.map(
     ({ builtIn, choice }, index) =>
-      !builtIn && given.uncaptured(() => userModules().createCustom(choice, index ? 'listener' : 'logger', settings)),
+      !builtIn && given.uncaptured(() => extras().createCustom(choice, index ? 'listener' : 'logger', settings)),
   );
   const logPath = destinations.openLogFile(logger.needs.writes === 'document');
 

@@ -6,11 +6,18 @@ import { startProgram } from './programs';
 const SHELL = '/bin/sh';
 const VARIABLE = 'GULP_ANT_EXIT_HELPER';
 
-const hasShell = (): boolean => process.platform !== 'win32' && existsSync(SHELL);
-
-type Dismiss = () => void;
-
-function start([file = '', ...words]: string[], descriptors: readonly number[], source?: string): Dismiss | undefined {
+/**
+ * Starts a process that runs the JavaScript `source`, whose standard input ends when this process does. `descriptors`
+ * are its 3, 4 and so on. Returns what dismisses it, or nothing if it could not be started.
+ */
+export function startExitHelper(
+  source: string,
+  args: readonly string[],
+  descriptors: readonly number[],
+): (() => void) | undefined {
+  // A waiting shell costs a hundredth of a waiting Node.
+  const shell = process.platform !== 'win32' && existsSync(SHELL) ? [SHELL, '-c', 'read line; exec "$@"', 'sh'] : [];
+  const [file = '', ...words] = [...shell, process.execPath, '-e', `eval(process.env.${VARIABLE})`, ...args];
   // A heap limit or a preload that is meant for the build could stop the helper as well.
   const env = { ...process.env, NODE_OPTIONS: '', [VARIABLE]: source };
   try {
@@ -23,25 +30,6 @@ function start([file = '', ...words]: string[], descriptors: readonly number[], 
   } catch {
     return undefined;
   }
-}
-
-/**
- * Starts a process that runs the JavaScript `source`, whose standard input ends when this process does. `descriptors`
- * are its 3, 4 and so on. Returns what dismisses it, or nothing if it could not be started.
- */
-export function startExitHelper(
-  source: string,
-  args: readonly string[],
-  descriptors: readonly number[],
-): Dismiss | undefined {
-  const command = [process.execPath, '-e', `eval(process.env.${VARIABLE})`, ...args];
-  // A waiting shell costs a hundredth of a waiting Node.
-  return start(hasShell() ? [SHELL, '-c', 'read line; exec "$@"', 'sh', ...command] : command, descriptors, source);
-}
-
-/** The same for a command of the shell, where there is one. */
-export function startShellExitHelper(command: string): Dismiss | undefined {
-  return hasShell() ? start([SHELL, '-c', `read line; ${command}`], []) : undefined;
 }
 
 /** For the helper: calls back once the process that started it has ended. */

@@ -26,6 +26,10 @@ function prepare() {
     fs.mkdirSync(join(dir, `src/${index % 20}`), { recursive: true });
     fs.writeFileSync(join(dir, `src/${index % 20}/${index}.txt`), `file ${index}\n`.repeat(20));
   }
+  for (let index = 0; index < 10_000; index++) {
+    fs.mkdirSync(join(dir, `small/${index % 100}`), { recursive: true });
+    fs.writeFileSync(join(dir, `small/${index % 100}/${index}.txt`), `file ${index}\n`);
+  }
   const exec =
     '<exec executable="seq"><arg line="-f \'line %.0f of the output of a talkative child\' 1000000"/></exec>';
   fs.writeFileSync(join(dir, 'build.xml'), `<project default="child"><target name="child">${exec}</target></project>`);
@@ -103,7 +107,21 @@ async function times() {
   await besidePlain('2,000 files through `src`, a transform and `dest`', 'files > out.log', 1.05);
   const advised = '--logger ci --listener junit --listener html';
   await besidePlain(`The 2,000 files with \`${advised}\``, 'files > out.log', 1.15, `files ${advised} > out.log`);
+  await besidePlain('10,000 small files through five stages', 'stages > out.log', 1.03);
+  await besidePlain(
+    'The 10,000 files with the summary',
+    'stages > out.log',
+    1.1,
+    'stages --listener summary > out.log',
+  );
   await besidePlain('1,000 short tasks', 'tasks > out.log', 1.05);
+  const all = ['xml', 'junit', 'html', 'json', 'summary'].map((name) => `--listener ${name}`).join(' ');
+  await besidePlain(
+    '10,000 one-line tasks with XML, JUnit, HTML, JSON and the summary',
+    'manyTasks > out.log',
+    1.5,
+    `manyTasks ${all} > out.log`,
+  );
   await besidePlain('1,000,000 awaits', 'awaits > out.log', 1.05);
   await besidePlain('100 children that do nothing, by `spawn`', 'spawns > out.log', 1.15);
   await besidePlain('100 children that do nothing, by `spawnSync`', 'syncSpawns > out.log', 1.25);

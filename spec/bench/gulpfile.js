@@ -35,6 +35,24 @@ exports.tasks = series(
   Array.from({ length: 1000 }, (_, index) => Object.assign(async () => {}, { displayName: `task${index}` })),
 );
 
+exports.manyTasks = (done) =>
+  series(
+    Array.from({ length: 10_000 }, (_, index) =>
+      Object.assign(async () => console.log(`line ${index}`), { displayName: `task${index}` }),
+    ),
+  )(done);
+
+const stage = (work) =>
+  new Transform({ objectMode: true, transform: (file, _encoding, done) => (work(file), done(null, file)) });
+
+// `src` and `dest` are two of the five stages.
+exports.stages = () =>
+  src('small/**/*.txt')
+    .pipe(stage((file) => (file.contents = Buffer.from(String(file.contents).toUpperCase()))))
+    .pipe(stage((file) => (file.extname = '.md')))
+    .pipe(stage((file) => (file.contents = Buffer.concat([Buffer.from('# '), file.contents]))))
+    .pipe(dest('out'));
+
 exports.awaits = async () => {
   for (let index = 0; index < 1_000_000; index++) await index;
 };
