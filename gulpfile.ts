@@ -1,9 +1,24 @@
 import './lib';
 import { spawn } from 'node:child_process';
-import { chmod, rm } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { chmod, rm, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { series } from 'gulp';
+import { series, type TaskFunctionCallback } from 'gulp';
 import { joinModules } from './scripts/join-modules';
+
+/** Holds a hash of what dist/ was made from. */
+const STAMP = 'dist/.sources';
+
+function hashOfSources(): string {
+  const inside = (folder: string): string[] =>
+    readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => `${folder}/${name}`);
+  const code = [...inside('lib'), ...inside('scripts')].filter((path) => path.endsWith('.ts')).sort();
+  const hash = createHash('sha256');
+  for (const path of [...code, 'gulpfile.ts', 'tsconfig.json', 'package.json'])
+    hash.update(path).update(readFileSync(path));
+  return hash.digest('hex');
+}
 
 export function clean(): Promise<void> {
   return rm('dist', { recursive: true, force: true });
@@ -22,5 +37,11 @@ function executable(): Promise<void> {
   return chmod('dist/cli/main.js', 0o755);
 }
 
-export const build = series(clean, compile, join, executable);
+export function build(done: TaskFunctionCallback): void {
+  const hash = hashOfSources();
+  const stamp = (): Promise<void> => writeFile(STAMP, hash);
+  if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === hash) done();
+  else void series(clean, compile, join, executable, stamp)(done);
+}
+
 export default build;

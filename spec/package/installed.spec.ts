@@ -31,7 +31,7 @@ afterAll(() => rmSync(packed, { recursive: true }));
 
 test('the tarball holds only what users need', () => {
   const others = files.filter((path) => !/^dist\/.*\.(?:js|d\.ts)$|^docs\//.test(path));
-  expect(others.sort()).toEqual(['CHANGELOG.md', 'LICENSE', 'README.md', 'log.xsl', 'package.json']);
+  expect(others.sort()).toEqual(['CHANGELOG.md', 'LICENSE', 'README.md', 'dist/later.txt', 'log.xsl', 'package.json']);
 });
 
 test('publint and arethetypeswrong find nothing wrong', async () => {
