@@ -159,7 +159,7 @@ test("the keeper of a killed build leaves a later build's report alone", async (
 
 test.each([
   ['is killed', KILL, 'died while its build file was loading'],
-  ['exits', 'process.exit(2);', 'status 2'],
+  ['exits', 'process.exit(2);', 'process.exit'],
   ['throws', `throw new Error('no settings');`, 'no settings'],
 ])('a green report does not outlive a gulpfile that %s while it loads', async (_, how, cause) => {
   const app = project(`if (process.env.DIE) { console.log('loading'); ${how} } exports.default = async () => {};`);
