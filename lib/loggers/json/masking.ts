@@ -16,13 +16,19 @@ export function maskedJson(record: object, mask: (text: string) => string): stri
   });
 }
 
+/** Nearly every line is one of these, and needs no parsing unless it changes. */
+const SIMPLE_MESSAGE = /^\{"event":"messageLogged",[^{]*?"message":"([^"\\]*)"\}$/;
+
 function* maskedLines(path: string, secrets: Secrets): Generator<string> {
   const mask = (text: string): string => secrets.maskKnown(text);
   const fd = openSync(path, 'r');
   try {
-    // A line that a full disk cut short cannot be masked, and no reader uses it.
-    for (const { text, isUnfinished } of fileLines(fd))
-      if (!isUnfinished) yield `${maskedJson(JSON.parse(text) as object, mask)}\n`;
+    for (const { text, isUnfinished } of fileLines(fd)) {
+      // A line that a full disk cut short cannot be masked, and no reader uses it.
+      if (isUnfinished) return;
+      const message = SIMPLE_MESSAGE.exec(text)?.[1];
+      yield `${message !== undefined && mask(message) === message ? text : maskedJson(JSON.parse(text) as object, mask)}\n`;
+    }
   } finally {
     closeSync(fd);
   }
