@@ -78,8 +78,10 @@ function legend(rows: readonly Row[]): string {
     ['forgiven', 'Forgiven'],
     ['aborted', 'Aborted'],
   ] as const;
+  const isDrawnAs = (name: string, { classes }: Row): boolean =>
+    classes.includes(name) && !(name === 'passed' && classes.includes('chain'));
   return keys
-    .filter(([name]) => rows.some(({ classes }) => classes.includes(name)))
+    .filter(([name]) => rows.some((row) => isDrawnAs(name, row)))
     .map(
       ([name, text]) =>
         `<span class="${name}"><span class="${name === 'group' ? 'span' : 'bar'}"></span>${text}</span>`,
