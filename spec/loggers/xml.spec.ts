@@ -5,6 +5,7 @@ import { cdata, escapeText } from '../../lib/loggers/xml/escape';
 import { play } from '../support/events';
 import { MAJORS, project } from '../support/project';
 import { awkwardText, SEEDED } from '../support/random';
+import { playLog } from '../support/stored-log';
 import { parseXml } from '../support/xml';
 
 test('any text comes back from XML, but for the characters that XML forbids', () => {
@@ -30,7 +31,7 @@ test('elements can nest deeper than the call stack', () => {
   expect([...serialize(root, { indent: '' })].join('').match(/<task/g)).toHaveLength(12_000);
 });
 
-test.each([
+test.concurrent.each([
   ['xml junit html json summary', true],
   ['html json summary', false],
 ])(
@@ -46,7 +47,7 @@ test.each([
   },
 );
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   test('as the logger, standard output is the document and nothing else', async () => {
     const app = project(
       `console.log('loading');
@@ -78,7 +79,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test('as a listener it gets every priority, creates its folders, and takes both properties', async () => {
+test.concurrent('as a listener it gets every priority, creates its folders, and takes both properties', async () => {
   const app = project(`exports.default = async () => { process.chdir('..'); console.debug('detail'); };`);
   await app.gulp([
     '--quiet',
@@ -95,6 +96,22 @@ test('as a listener it gets every priority, creates its folders, and takes both 
   expect(parseXml(app.read('a/b/c.xml')).all('message')).toMatchObject([
     { text: 'detail', attributes: { priority: 'debug' } },
   ]);
+});
+
+test('what a check finds after its task has passed is a warning of that task, also in a replay, and fails nothing', () => {
+  const live = play((build) => {
+    const bundle = build.start('bundle').say('a.js:1: old').problem({ file: 'a.js', line: 1, text: 'old' }).end();
+    build.start('upload').end();
+    bundle.problem({ file: 'gulpfile.js', line: 7, severity: 'warning', text: '<late>', rule: 'unreturned-stream' });
+  }, '--listener xml --listener json');
+  for (const { read } of [live, playLog(live.read('log.jsonl'), '--listener xml')]) {
+    const build = parseXml(read('log.xml'));
+    expect(build.attributes.error).toBeUndefined();
+    expect(build.all('task')[0].children).toMatchObject([
+      { text: 'a.js:1: old' },
+      { text: 'gulpfile.js:7: warning: <late> [unreturned-stream]', attributes: { priority: 'warn' } },
+    ]);
+  }
 });
 
 test('a long log of parallel tasks comes back from the spool whole and in order', () => {

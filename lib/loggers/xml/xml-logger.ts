@@ -1,3 +1,4 @@
+import { isCheck } from '../../events/checks';
 import type {
   BuildEvent,
   BuildListener,
@@ -15,6 +16,7 @@ import { causesOf, describeFailures } from '../failures';
 import { unlessShared, writeReport } from '../files/report-file';
 import { type LineFormat, ReportLog } from '../files/report-log';
 import { type Segment, Spool } from '../files/spool';
+import { describeProblem } from '../problems';
 import { formatElapsed } from '../time';
 import { type Element, serialize } from './document';
 import { cdata, fromCdata, inCdata } from './escape';
@@ -100,8 +102,17 @@ export class XmlLogger implements BuildListener {
     log.write(stripEscapes(message), opening);
   }
 
-  buildFinished({ failures, time }: BuildEvent): void {
+  buildFinished({ project, failures, problems = [], time }: BuildEvent): void {
     const { context, root } = this;
+    // Ant's format has no problems. A tool's are among its messages already, but those of our checks are not.
+    for (const each of problems.filter(({ rule }) => isCheck(rule)))
+      this.messageLogged({
+        project,
+        time,
+        task: each.task,
+        priority: 'warn',
+        message: describeProblem(each, project.baseDir),
+      });
     context.secrets.readEnvironment();
     for (const { attributes } of this.elements.values()) {
       for (const key of ['name', 'location']) attributes[key] &&= context.secrets.clean(attributes[key]);
