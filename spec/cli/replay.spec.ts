@@ -19,7 +19,7 @@ const replay = (content: string | Buffer, ...flags: string[]) => {
   return app.gulpAnt(['--replay', 'log.jsonl', ...flags]).then((result) => ({ ...result, app }));
 };
 
-test.each(['default --verbose', 'color --grouped', 'xml --debug'])(
+test.concurrent.each(['default --verbose', 'color --grouped', 'xml --debug'])(
   'a replay with --logger %s gives what the live run gave, times included',
   async (choice) => {
     const app = project(BUILD);
@@ -63,7 +63,7 @@ test('a quiet run can be read at debug level afterwards', () => {
   expect(playLog(stdout, '-debug').stdout).toContain('[a] detail\n');
 });
 
-test('a run that was killed outright still yields its reports', async () => {
+test.concurrent('a run that was killed outright still yields its reports', async () => {
   const app = project(
     `exports.default = series(async function done() {}, function doomed() { console.log('last words'); process.kill(process.pid, 'SIGKILL'); });`,
   );
@@ -75,7 +75,7 @@ test('a run that was killed outright still yields its reports', async () => {
   expect(parseXml(app.read('log.xml')).all('message')[0].text).toBe('last words');
 });
 
-test('a stored log of format version 1 opens, whole', async () => {
+test.concurrent('a stored log of format version 1 opens, whole', async () => {
   const { status, stdout, stderr, app } = await replay(STORED, '--logger', 'timestamped', '--debug', ...RECORD);
   expect([status, stdout]).toEqual([
     1,
@@ -141,7 +141,7 @@ test.each([
   expect(() => playLog(STORED.replace(from, to))).toThrow(`stored.jsonl, ${message}`);
 });
 
-test('for a log that is refused, nothing is written', async () => {
+test.concurrent('for a log that is refused, nothing is written', async () => {
   const { status, stdout, stderr, app } = await replay(
     STORED.replace('"priority":"debug"', '"priority":"loud"'),
     '--listener',

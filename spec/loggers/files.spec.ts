@@ -43,7 +43,7 @@ test.each(Object.entries(REPORTS))(
   },
 );
 
-test.skipIf(!existsSync('/dev/full'))(
+test.concurrent.skipIf(!existsSync('/dev/full'))(
   'a full disk under a report is told once, with the file, and fails nothing',
   async () => {
     const flags = Object.entries(REPORTS).flatMap(([name, key]) => ['--listener', name, '-D', `${key}=/dev/full`]);
@@ -59,12 +59,15 @@ test.skipIf(!existsSync('/dev/full'))(
   },
 );
 
-test.skipIf(!existsSync('/dev/full'))('lines that a full log file cannot take go to the console', async () => {
-  const { status, stdout, stderr } = await project(TALK).gulp(['-l', '/dev/full']);
-  expect([status, occurrences(stdout, 'line '), occurrences(stderr, '/dev/full: ENOSPC')]).toEqual([0, 5000, 1]);
-});
+test.concurrent.skipIf(!existsSync('/dev/full'))(
+  'lines that a full log file cannot take go to the console',
+  async () => {
+    const { status, stdout, stderr } = await project(TALK).gulp(['-l', '/dev/full']);
+    expect([status, occurrences(stdout, 'line '), occurrences(stderr, '/dev/full: ENOSPC')]).toEqual([0, 5000, 1]);
+  },
+);
 
-test('a report that cannot be finished leaves the old one, and no temporary file', async () => {
+test.concurrent('a report that cannot be finished leaves the old one, and no temporary file', async () => {
   const app = project(TALK, { files: { 'log.xml': 'old' } });
   const { status, stderr } = await app.shell('ulimit -f 100; $NODE $GULP --quiet --listener xml');
   expect([status, app.read('log.xml'), readdirSync(app.dir).filter((name) => name.endsWith('.tmp'))]).toEqual([
@@ -75,7 +78,7 @@ test('a report that cannot be finished leaves the old one, and no temporary file
   expect(stderr).toContain(`Cannot write the report ${app.path('log.xml')}: EFBIG`);
 });
 
-test('logs in a folder that the build deletes are there at the end, and whole', async () => {
+test.concurrent('logs in a folder that the build deletes are there at the end, and whole', async () => {
   const app = project(
     `exports.default = async () => { console.log('before'); fs.rmSync('out', { recursive: true }); console.log('after'); };`,
   );
@@ -95,7 +98,7 @@ test('logs in a folder that the build deletes are there at the end, and whole', 
   expect(stderr).toContain(`${app.path('out/a.log')} was deleted during the build`);
 });
 
-test('a build that deletes its current folder still gets every report', async () => {
+test.concurrent('a build that deletes its current folder still gets every report', async () => {
   const app = project(
     `exports.default = async () => { fs.rmSync(process.cwd(), { recursive: true }); console.log('after'); };`,
   );
@@ -106,16 +109,15 @@ test('a build that deletes its current folder still gets every report', async ()
   for (const name of ['log.xml', 'junit.xml', 'log.html', 'log.jsonl']) expect(app.read(name)).toContain('after');
 });
 
-test('a folder that has become a file is told, with the report', async () => {
+test.concurrent('a folder that has become a file is told, with the report', async () => {
   const app = project(`exports.default = async () => fs.writeFileSync('out', '');`);
   const { status, stderr } = await app.gulp(['--listener', 'xml', '-D', 'XmlLogger.file=out/log.xml']);
   expect([status, stderr]).toEqual([0, expect.stringContaining(`Cannot write the report ${app.path('out/log.xml')}`)]);
 });
 
-test('without a temporary folder the report is still whole', async () => {
-  const app = project(TALK);
-  const { stderr } = await app.gulp(['--quiet', '--listener', 'xml'], { env: { TMPDIR: app.path('missing') } });
-  expect(occurrences(stderr, 'Cannot spool')).toBe(1);
+test('without a temporary folder the report is still whole', () => {
+  const app = play(talk, '--quiet --listener xml', { env: (path) => ({ TMPDIR: path('missing') }) });
+  expect(app.warnings).toEqual([expect.stringContaining('Cannot spool')]);
   expect(parseXml(app.read('log.xml')).all('message')).toHaveLength(5000);
 });
 

@@ -159,7 +159,7 @@ test.each([
   expect(all.split('\n').filter(isCiCommand)).toEqual([]);
 });
 
-test("a baseline that cannot be used leaves a replay's exit status alone", async () => {
+test.concurrent("a baseline that cannot be used leaves a replay's exit status alone", async () => {
   const app = project(undefined, { files: { 'now.jsonl': NOW, 'before.jsonl': '' } });
   const { status, stderr } = await app.gulpAnt(['--replay', 'now.jsonl', ...SUMMARY, ...baseline('before.jsonl')]);
   expect([status, occurrences(stderr, 'Cannot compare with')]).toEqual([0, 1]);
@@ -223,23 +223,28 @@ const LIVE = `const { FAIL, KILL } = process.env;
   gulp.task('push ' + process.env.A_TOKEN, async () => {});
   exports.default = series('push ' + process.env.A_TOKEN, async function lint() { if (KILL) process.kill(process.pid, 'SIGKILL'); if (FAIL) throw 'no'; });`;
 
-test('the baseline may be missing, or the file that the run replaces, even if the run is killed', async () => {
-  const app = project(LIVE);
-  const run = (env = {}) =>
-    app.gulp(['--listener', 'json', ...SUMMARY, ...baseline('log.jsonl')], { env: { A_TOKEN: 'very-secret', ...env } });
-  const first = await run();
-  expect([first.status, first.stderr]).toEqual([0, '']);
-  expect(first.stdout).toMatch(/Loading gulpfile.js took .* of start-up[^]*log.jsonl does not exist/);
-  const passed = app.read('log.jsonl');
-  for (const env of [{ FAIL: '1' }, { KILL: '1' }]) {
-    app.write('log.jsonl', passed);
-    const summary = (await run(env)).stdout.split('\nLoading ')[1];
-    expect(summary).toMatch(/push \*\*\*[^]*\n {2}newly fails +lint\n/);
-    expect(summary).not.toMatch(/very-secret|\n {2}new /);
-  }
-});
+test.concurrent(
+  'the baseline may be missing, or the file that the run replaces, even if the run is killed',
+  async () => {
+    const app = project(LIVE);
+    const run = (env = {}) =>
+      app.gulp(['--listener', 'json', ...SUMMARY, ...baseline('log.jsonl')], {
+        env: { A_TOKEN: 'very-secret', ...env },
+      });
+    const first = await run();
+    expect([first.status, first.stderr]).toEqual([0, '']);
+    expect(first.stdout).toMatch(/Loading gulpfile.js took .* of start-up[^]*log.jsonl does not exist/);
+    const passed = app.read('log.jsonl');
+    for (const env of [{ FAIL: '1' }, { KILL: '1' }]) {
+      app.write('log.jsonl', passed);
+      const summary = (await run(env)).stdout.split('\nLoading ')[1];
+      expect(summary).toMatch(/push \*\*\*[^]*\n {2}newly fails +lint\n/);
+      expect(summary).not.toMatch(/very-secret|\n {2}new /);
+    }
+  },
+);
 
-test("sub-builds' tasks of one name are told apart, in every report", async () => {
+test.concurrent("sub-builds' tasks of one name are told apart, in every report", async () => {
   const tests = `exports.default = series(async function test() { if (process.cwd().endsWith(process.env.FAIL)) throw 'no'; });`;
   const app = withPackages(
     `exports.default = series(function first() { return sub('api'); }, function second() { return sub('ui'); });`,
@@ -274,7 +279,7 @@ test('named as the logger, it leaves the log and the failure in place', () => {
   expect(all).toMatch(/\ndefault:\n[^]*BUILD FAILED[^]*Critical path:/);
 });
 
-test('under --silent it stays out of standard output, which may be carrying data', async () => {
+test.concurrent('under --silent it stays out of standard output, which may be carrying data', async () => {
   const { stdout, stderr } = await project(`exports.default = async () => console.log('data');`).gulp([
     '--silent',
     ...SUMMARY,

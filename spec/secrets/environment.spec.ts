@@ -16,7 +16,7 @@ const CHANGES = {
   'in a process.env that is defined anew': `Object.defineProperty(process, 'env', { value: { F_TOKEN: value } })`,
 };
 
-test('however a secret gets into the environment, the log file masks it in the next line', async () => {
+test.concurrent('however a secret gets into the environment, the log file masks it in the next line', async () => {
   const steps = Object.entries(CHANGES).map(
     ([name, change], index) => `{ const value = 'made-up-value-${index}'; ${change}; console.log('${name}:', value); }`,
   );
@@ -29,7 +29,7 @@ test('however a secret gets into the environment, the log file masks it in the n
   );
 });
 
-test('process.env stays the real object in a plain property, which a test may replace', async () => {
+test.concurrent('process.env stays the real object in a plain property, which a test may replace', async () => {
   const app = project(undefined, {
     files: {
       'gulpfile.js': `const before = Object.getOwnPropertyDescriptor(process, 'env'); require('gulp-ant-loggers');
@@ -48,7 +48,7 @@ test('process.env stays the real object in a plain property, which a test may re
   expect(app.read('out.log').match(/true false \*\*\*/g)).toHaveLength(2);
 });
 
-test.each([
+test.concurrent.each([
   ['its task has ended', `series(async () => leak(), async () => process.kill(process.pid, 'SIGKILL'))`],
   ['a child has started', `async () => { leak(); execSync('kill -9 ' + process.pid); }`],
 ])('the reports of a build that is killed mask a value that was printed first, once %s', async (_, task) => {
