@@ -69,7 +69,13 @@ export function stackOf(error: AnyError): Stack {
   };
 }
 
-export function causesOf({ cause, origError, errors }: AnyError): unknown[] {
-  const members = Array.isArray(errors) ? errors.filter(isError) : [];
-  return [...new Set([cause, origError, ...members])].filter((each) => each !== undefined && each !== null);
+/** `Promise.any` gathers whatever was rejected with. Another error's `errors` may be any data. */
+export function membersOf({ name, errors }: AnyError): unknown[] {
+  if (!Array.isArray(errors)) return [];
+  return name === 'AggregateError' ? errors : errors.filter(isError);
+}
+
+export function causesOf(error: AnyError): unknown[] {
+  const causes = new Set([error.cause, error.origError, ...membersOf(error)]);
+  return [...causes].filter((each) => each !== undefined && each !== null);
 }

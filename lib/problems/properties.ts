@@ -1,7 +1,7 @@
 // An error's own properties, as gulp prints those of a PluginError, and Node those of an uncaught error.
 import { inspect } from 'node:util';
 import { stripEscapes } from '../events/text';
-import { type AnyError, isError } from './error-parts';
+import { type AnyError, membersOf } from './error-parts';
 import { cut } from './limits';
 
 const TOLD_ELSEWHERE =
@@ -29,16 +29,26 @@ function asGulpShows(value: unknown): string {
   return String(value).replace(/^\[object \w+\]$/, '');
 }
 
-export function propertyLines(error: AnyError, { text, isPlaced, isVerbose, isUncaught }: Showing): string[] {
-  if (!isUncaught && (typeof error.plugin !== 'string' || error.showProperties === false)) return [];
-  const said = stripEscapes(text);
-  return Object.entries(error).flatMap(([key, value]) => {
-    const areMembers = key === 'errors' && Array.isArray(value) && value.every(isError);
-    if (TOLD_ELSEWHERE.test(key) || areMembers || value === undefined) return [];
-    const isWhole = (isVerbose || isUncaught) && typeof value !== 'string' && !Buffer.isBuffer(value);
-    const words = cut(isWhole ? inspect(value, isUncaught ? { depth: NODE_DEPTH } : {}) : asGulpShows(value));
-    const bare = stripEscapes(words).trim();
-    const isRepeat = (isPlaced && OF_THE_PLACE.test(key)) || (bare.length >= SHORTEST_REPEAT && said.includes(bare));
-    return isVerbose || (bare !== '' && !isRepeat) ? [`    ${key}: ${words.trimEnd()}`] : [];
+function valueLine(error: AnyError, key: string, { text, isPlaced, isVerbose, isUncaught }: Showing): string[] {
+  const value: unknown = Reflect.get(error, key);
+  const areMembers = key === 'errors' && Array.isArray(value) && membersOf(error).length === value.length;
+  if (areMembers || value === undefined) return [];
+  const isWhole = (isVerbose || isUncaught) && typeof value !== 'string' && !Buffer.isBuffer(value);
+  const words = cut(isWhole ? inspect(value, isUncaught ? { depth: NODE_DEPTH } : {}) : asGulpShows(value));
+  const bare = stripEscapes(words).trim();
+  const isRepeat = (isPlaced && OF_THE_PLACE.test(key)) || (bare.length >= SHORTEST_REPEAT && text.includes(bare));
+  return isVerbose || (bare !== '' && !isRepeat) ? [`    ${key}: ${words.trimEnd()}`] : [];
+}
+
+export function propertyLines(error: AnyError, showing: Showing): string[] {
+  if (!showing.isUncaught && (typeof error.plugin !== 'string' || error.showProperties === false)) return [];
+  const text = stripEscapes(showing.text);
+  return Object.keys(error).flatMap((key) => {
+    try {
+      return TOLD_ELSEWHERE.test(key) ? [] : valueLine(error, key, { ...showing, text });
+    } catch {
+      // A getter or a `toString` that throws must not cost the message.
+      return [];
+    }
   });
 }

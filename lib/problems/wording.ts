@@ -33,7 +33,7 @@ function addedText(error: AnyError, { isPlaced }: Reading): string[] {
 }
 
 export function describe(thrown: unknown, read: Read, how: { isVerbose: boolean; isUncaught: boolean }): string {
-  const seen = new Set([thrown]);
+  const [seen, leftOut] = [new Set([thrown]), new Set<unknown>()];
   const shown = (lines: string[]): string[] => (how.isVerbose ? lines : lines.filter((line) => !isForeignFrame(line)));
 
   function ownLines(error: AnyError, isMessage: boolean): string[] {
@@ -49,19 +49,22 @@ export function describe(thrown: unknown, read: Read, how: { isVerbose: boolean;
     if (!isError(error)) return wordsFor(error);
     const isMessage = isBelowMessage || isForTheUser(error);
     const lines = ownLines(error, isMessage);
-    let leftOut = 0;
+    // An error's own text may have told its cause already, as gulp-uglify's has.
+    const said = `${lines.join('\n')}\n`;
     for (const cause of causesOf(error)) {
       if (seen.has(cause)) continue;
-      if (seen.size > MOST_INNER_ERRORS) {
-        leftOut++;
-        continue;
+      if (seen.size > MOST_INNER_ERRORS) leftOut.add(cause);
+      else {
+        seen.add(cause);
+        const text = `Caused by: ${linesOf(cause, isMessage)}`;
+        if (!said.includes(`${text}\n`)) lines.push(text);
       }
-      seen.add(cause);
-      lines.push(`Caused by: ${linesOf(cause, isMessage)}`);
     }
-    if (leftOut > 0) lines.push(`[… ${count(leftOut, 'more error')} left out …]`);
     return cut(lines.join('\n').trimEnd());
   }
 
-  return linesOf(thrown, false);
+  const text = linesOf(thrown, false);
+  for (const error of leftOut)
+    for (const cause of isError(error) ? causesOf(error) : []) if (!seen.has(cause)) leftOut.add(cause);
+  return leftOut.size === 0 ? text : `${text}\n[… ${count(leftOut.size, 'more error')} left out …]`;
 }

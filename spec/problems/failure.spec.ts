@@ -97,6 +97,11 @@ describe("an error's own text", () => {
     expect([text.match(/bad/g), text.split('\n').at(-1)]).toEqual([['bad'], '  1 | a']);
   });
 
+  test('that tells its cause is not followed by that once more', () => {
+    const fields = { showStack: false, cause: new Error('why'), toString: () => 'bad\nCaused by: Error: why\nLine: 2' };
+    expect(toFailure(errorWith('bad', fields)).text).toBe('bad\nCaused by: Error: why\nLine: 2');
+  });
+
   test('is read for problems', () => {
     const error = errorWith('failed', { showStack: false, toString: () => `${__filename}:3:7: error: a bad name` });
     expect(toFailure(error)).toMatchObject({ file: __filename, line: 3, column: 7 });
@@ -131,6 +136,14 @@ describe("an error's properties", () => {
     );
   });
 
+  test('that cannot be read cost nothing else', () => {
+    const loop = [];
+    loop.push(loop);
+    const error = new PluginError('up', errorWith('bad', { loop, odd: { toString: () => JSON.parse('{') }, code: 7 }));
+    Object.defineProperty(error, 'body', { enumerable: true, get: () => JSON.parse('{') });
+    expect(toFailure(error).text).toBe('bad (in plugin "up")\n    code: 7');
+  });
+
   test('are shown for any other error only if it is uncaught, as under Node', () => {
     const error = errorWith('Request failed', { ...FIELDS, cause: errorWith('reset', { code: 'ECONNRESET' }) });
     expect(toFailure(error).text).not.toContain('413');
@@ -152,6 +165,12 @@ test("Grunt's origError is a cause", () => {
   );
 });
 
+test("an AggregateError's members need not be errors", () => {
+  expect(toFailure(new AggregateError(['no mirror', { status: 503 }])).text).toMatch(
+    /\nCaused by: no mirror\nCaused by: { status: 503 }$/,
+  );
+});
+
 describe('the limits', () => {
   const HUGE = `first ${'madeupvalue '.repeat(2e5)}last`;
 
@@ -163,6 +182,11 @@ describe('the limits', () => {
       50,
       '[… 1,950 more errors left out …]',
     ]);
+  });
+
+  test('leave 50 of a chain of causes, and count the rest of it', () => {
+    const chain = Array.from({ length: 100 }).reduce((cause) => new Error('link', { cause }), new Error('root'));
+    expect(toFailure(chain).text.split('\n').at(-1)).toBe('[… 50 more errors left out …]');
   });
 
   test('leave a message of one megabyte whole, and its error the one that was thrown', () => {
