@@ -1,4 +1,4 @@
-// Runs a small build three times, each in a folder of its own: without this package, with it, and with JUnit too.
+// Runs a small build three times, each in a folder of its own: without this package, with it, and with reports too.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
@@ -36,7 +36,8 @@ export interface Host {
 }
 
 const PACKAGES = [...Object.keys(require('./package.json').dependencies), '.bin'];
-const WAYS = { plain: [], logged: [], junit: ['--listener=junit'] };
+const WAYS = { plain: [], logged: [], junit: ['--listener=junit', '--listener=json'] };
+const NOT_COMPARED = ['node_modules', 'junit.xml', 'log.jsonl'];
 
 export function withPlugins(files: Plugin['files'], major?: number) {
   const app = project(undefined, { major, files });
@@ -57,7 +58,7 @@ export function steady(output: string, dir: string): string {
 
 function filesIn(dir: string, folder = dir): [string, string][] {
   return readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => name !== 'node_modules' && name !== 'junit.xml')
+    .filter(({ name }) => !NOT_COMPARED.includes(name))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) return filesIn(dir, path);
@@ -73,6 +74,13 @@ export const wordsOf = (report: string) =>
 export function lostLines(plain: string, logged: string): string[] {
   const lines = plain.split('\n').flatMap((line) => line.trim() || []);
   return lines.filter((line) => occurrences(logged, line) < lines.filter((each) => each === line).length);
+}
+
+/** The lines of `logged` that are neither in `plain` nor the frame of our log. */
+function addedLines(plain: string, logged: string): string[] {
+  const frame = /^(?:Buildfile: .*|[\w:<>-]+:|BUILD SUCCESSFUL|Total time: .*)$/;
+  const lines = logged.split('\n').filter((line) => !frame.test(line));
+  return lines.filter((line) => !plain.includes(line.replace(/^ *\[[^\]]+\]/, '').trim()));
 }
 
 /** Each closing block's outcome, and its text down to the total time. */
@@ -100,23 +108,22 @@ async function compare(host: Host, build: string, files: Plugin['files']) {
   const report = parseXml(junit.app.read('junit.xml'));
   expect(report.all('testcase')).not.toEqual([]);
   const failures = [...report.all('failure'), ...report.all('error')].map(({ text }) => steady(text, junit.app.dir));
-  return { plain, outputs: [logged.output, junit.output], failures };
+  const { problems = [] } = JSON.parse(junit.app.read('log.jsonl').trimEnd().split('\n').at(-1));
+  return { plain, outputs: [logged.output, junit.output], failures, problems };
 }
 
 export function testPlugins(host: Host, plugins: Record<string, Plugin>): void {
   for (const [name, { build, files, more, writes, prints, broken = [] }] of Object.entries(plugins)) {
     test(`${name}: a green build is the same, and gets no warning`, async () => {
-      const { plain, outputs, failures } = await compare(host, build, { ...files, ...more });
+      const { plain, outputs, failures, problems } = await compare(host, build, { ...files, ...more });
       expect(plain.status, plain.output).toBe(0);
       if (writes) expect(Object.keys(plain.files)).toContain(writes);
       else expect(plain.output).toContain(prints);
       for (const output of outputs) {
         expect(closingBlocks(output)).toEqual([['SUCCESSFUL', '']]);
-        expect(occurrences(output.toLowerCase(), 'warning'), output).toBe(
-          occurrences(plain.output.toLowerCase(), 'warning'),
-        );
+        expect(addedLines(plain.output, output), output).toEqual([]);
       }
-      expect(failures).toEqual([]);
+      expect([...failures, ...problems]).toEqual([]);
     });
 
     for (const { files: mistakes, place = '', cause, fate } of broken) {
