@@ -4,7 +4,9 @@ import { outlastMuting } from './muting';
 import type { Host } from '../../build/host';
 import type { Observer } from '../../session/observer';
 import { hideFramesIn } from '../../problems/stack';
-import { commandLineOf } from './arguments';
+import { callers } from '../../process/callers';
+import { undoAll } from '../../process/patch';
+import { commandLineOf, keepFlagsIntact } from './arguments';
 import { followFailures } from './failures';
 import { type Grunt, isGrunt } from './grunt';
 import { Printing } from './log';
@@ -23,7 +25,7 @@ const GRUNT: Host = {
 
 const GRUNT_PACKAGES = /node_modules[\\/](?:grunt|grunt-cli|grunt-legacy-(?:log|util)|liftup|hooker)[\\/]/;
 
-const attached = new WeakSet<Grunt>();
+const PART = "Grunt's tasks";
 
 function gruntfileOf(grunt: Grunt): string {
   const given = grunt.option('gruntfile');
@@ -31,18 +33,41 @@ function gruntfileOf(grunt: Grunt): string {
   return resolve(found ?? 'Gruntfile.js');
 }
 
+/** Whether the command, or a script's call of `grunt.tasks`, is loading the Gruntfile. */
+function isAboutToRun(grunt: Grunt): boolean {
+  const isCommand = grunt.option('tasks') === grunt.cli.options.tasks;
+  return isCommand || callers().some(({ file }) => /[\\/]grunt[\\/]lib[\\/]grunt\.js$/.test(file));
+}
+
 export function attachGrunt(observer: Observer, grunt: unknown): void {
   if (!isGrunt(grunt))
     throw new TypeError(
       "gulp-ant-loggers/grunt needs the Gruntfile's argument. Write require('gulp-ant-loggers/grunt')(grunt).",
     );
-  // A watcher loads a changed Gruntfile again. --help and --version load it only to list its tasks.
-  if (attached.has(grunt) || grunt.option('help') || grunt.option('version')) return;
-  attached.add(grunt);
+  // A watcher loads a changed Gruntfile again. And in another host's process, Grunt is the work of one of its tasks.
+  if (observer.sessions.length > 0) return;
+  if (isAboutToRun(grunt)) return openSession(observer, grunt);
 
+  // Somebody may only want to read the Gruntfile. `grunt.tasks` calls `options` before it queues the first task.
+  const { patches } = observer.state;
+  const undo = undoAll(
+    ['options', 'start'].map((method) =>
+      patches.patch(grunt.task, method, PART, (call) => {
+        undo();
+        if (observer.sessions.length === 0) openSession(observer, grunt);
+        return call.instead(() => Reflect.apply(Reflect.get(grunt.task, method), call.self, call.args));
+      }),
+    ),
+  );
+}
+
+function openSession(observer: Observer, grunt: Grunt): void {
+  // These load the Gruntfile only to list its tasks.
+  if (grunt.option('help') || grunt.option('version')) return;
   // Grunt has left the folder in which the command was typed, and keeps no note of it.
   const baseDir = process.cwd();
-  const commandLine = commandLineOf(grunt, process.argv.slice(2));
+  const words = process.argv.slice(2);
+  const commandLine = commandLineOf(grunt, words);
   const session = observer.openSession({
     host: GRUNT,
     buildFile: gruntfileOf(grunt),
@@ -50,6 +75,7 @@ export function attachGrunt(observer: Observer, grunt: unknown): void {
     launchDir: baseDir,
     commandLine,
   });
+  keepFlagsIntact(grunt, words, observer.state.patches, () => session.setup.readsFlags);
   const runs = new Runs(session);
   const current = followQueue(grunt, session, runs, observer);
   followFailures(grunt, observer.state.patches, runs, new Printing(grunt, session, observer), current);

@@ -35,7 +35,7 @@ export function followFailures(
   }
 
   function raise(call: Call): unknown {
-    if (raised) return call.run();
+    if (raised || runs.hasGivenUp) return call.run();
     const [error] = call.args;
     const own = (raised = { error, hasStopped: false as boolean });
     let result: unknown;
@@ -59,6 +59,7 @@ export function followFailures(
   patches.patch(grunt.util, 'exit', PART, (call) => {
     stop();
     if (raised) runs.endAll();
+    runs.hasGivenUp = true;
     return call.run();
   });
   patches.patch(grunt.fail, 'report', PART, (call) => {

@@ -8,10 +8,17 @@ export interface Definition {
   readonly meta?: { readonly filepath?: string };
 }
 
-/** A task in Grunt's queue, and also the `this` of one that runs. The two share their `args`, and nothing else. */
-export interface Call {
+/** An entry of Grunt's queue. One without a name only marks a place. */
+export interface Queued {
+  readonly nameArgs?: string;
+}
+
+/** The `this` of a task that runs. */
+export interface TaskContext {
+  readonly name: string;
   readonly nameArgs: string;
-  readonly args: readonly string[];
+  /** Null until jit-grunt has found the task. */
+  readonly args: readonly string[] | null;
 }
 
 export interface Log {
@@ -19,12 +26,13 @@ export interface Log {
 }
 
 export interface Grunt {
-  readonly task: { readonly _tasks: Record<string, Definition> };
+  readonly task: { readonly _tasks: Record<string, Definition>; readonly _queue: readonly Queued[] };
   readonly log: Log & { readonly verbose: Log; readonly notverbose: Log };
   readonly fail: object;
   readonly util: object;
   readonly file: { findup(pattern: string, options: object): string | null };
-  option(name: string): unknown;
+  readonly cli: { readonly options: { readonly tasks: readonly string[] } };
+  readonly option: { (name: string): unknown; flags(): string[] };
 }
 
 export function isGrunt(value: unknown): value is Grunt {

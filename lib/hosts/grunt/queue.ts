@@ -2,7 +2,7 @@ import type { AnyFunction, Patches } from '../../process/patch';
 import type { Step } from '../../build/run';
 import type { Shared } from '../../session/shared';
 import type { Session } from '../../session/session';
-import type { Call, Definition, Grunt } from './grunt';
+import type { Definition, Grunt, Queued, TaskContext } from './grunt';
 import type { Frame, Runs } from './runs';
 import { hideOwnFilesFrom, isWatchTask } from './watch';
 
@@ -23,6 +23,19 @@ function followAliases({ task }: Grunt, patches: Patches): (definition: Definiti
   return (definition) => aliases.has(definition);
 }
 
+/** jit-grunt queues a stand-in, which loads the plugin and then fills in the context, just before the real task runs. */
+function whenFilledIn(context: TaskContext, action: () => void): void {
+  const property = { configurable: true, enumerable: true };
+  Object.defineProperty(context, 'args', {
+    ...property,
+    get: () => null,
+    set(value) {
+      Object.defineProperty(context, 'args', { ...property, value, writable: true });
+      action();
+    },
+  });
+}
+
 /** Tells the runs of each task that Grunt takes from its queue. Returns what gives the one that is at work. */
 export function followQueue(
   grunt: Grunt,
@@ -32,37 +45,55 @@ export function followQueue(
 ): () => Frame | undefined {
   const { patches, signals } = state;
   const isAliasTask = followAliases(grunt, patches);
-  /** Who queued a task, by its `args`. One that nobody queued was asked for. */
-  const callers = new WeakMap<object, Frame>();
+  /** Who queued a task. One that nobody queued was asked for. */
+  const callers = new WeakMap<Queued, Frame>();
+  /** Grunt does not say which entry of its queue it runs, so we look just before it takes one. */
+  let upcoming: Queued | undefined;
   let current: Frame | undefined;
   let isWatching = false;
 
-  function describe({ nameArgs, args }: Call, definition: Definition): Step {
+  function describe({ nameArgs, args }: TaskContext, definition: Definition, caller: Frame | undefined): Step {
     const { fn, multi } = definition;
     const isAlias = isAliasTask(definition);
     return {
       name: nameArgs,
       body: fn,
-      isRegistered: isAlias || !callers.has(args),
-      isComposite: isAlias || (multi === true && (!args[0] || args[0] === '*')),
+      isRegistered: isAlias || !caller,
+      isComposite: isAlias || (multi === true && (!args?.[0] || args[0] === '*')),
     };
   }
 
-  function run(call: Call & { name: string }, fn: AnyFunction, done: AnyFunction): [AnyFunction, AnyFunction] {
-    const definition = grunt.task._tasks[call.name] ?? { fn };
-    const isWatch = isWatchTask(definition);
-    // The watch task ends to let a rebuild run in this process, and queues itself behind that.
-    const isResumed = isWatch && isWatching;
+  function run(context: TaskContext, fn: AnyFunction, done: AnyFunction): [AnyFunction, AnyFunction] {
+    const caller = upcoming?.nameArgs === context.nameArgs ? callers.get(upcoming) : undefined;
+    let started: { readonly frame?: Frame; readonly isWatch: boolean } | undefined;
+
+    function start(): void {
+      if (started) return;
+      const definition = grunt.task._tasks[context.name] ?? { fn };
+      const isWatch = isWatchTask(definition);
+      // The watch task ends to let a rebuild run in this process, and queues itself behind that.
+      const isResumed = isWatch && isWatching;
+      if (isResumed) runs.rest();
+      else if (isWatch) hideOwnFilesFrom(patches, definition);
+      isWatching ||= isWatch;
+      current = isResumed ? undefined : runs.start(describe(context, definition, caller), caller);
+      started = { frame: current, isWatch };
+    }
+
     signals.obey();
-    if (isResumed) runs.rest();
-    else if (isWatch) hideOwnFilesFrom(patches, definition);
-    isWatching ||= isWatch;
-    const frame = isResumed ? undefined : runs.start(describe(call, definition), callers.get(call.args));
-    current = frame;
+    current = undefined;
+    if (context.args === null) whenFilledIn(context, patches.guard(PART, start));
+    else start();
 
     const work = patches.wrap(fn, PART, (body) => {
-      const result = signals.whileBlocked(() => scopes.run(frame?.task ?? frame?.outer, () => body.run()));
-      if (isWatch) {
+      let result: unknown;
+      try {
+        result = signals.whileBlocked(() => scopes.run(current?.task ?? current?.outer, () => body.run()));
+      } finally {
+        // For a stand-in that has found no task.
+        start();
+      }
+      if (started?.isWatch) {
         current = undefined;
         runs.rest();
       }
@@ -71,9 +102,12 @@ export function followQueue(
     const next = patches.wrap(done, PART, (end) =>
       scopes.run(undefined, () => {
         signals.obey();
-        if (frame) runs.complete(frame, end.args[0]);
-        if (current === frame) current = undefined;
-        signals.unlessSignalled(() => end.run());
+        if (started?.frame) runs.complete(started.frame, end.args[0]);
+        if (current === started?.frame) current = undefined;
+        signals.unlessSignalled(() => {
+          upcoming = grunt.task._queue.find(({ nameArgs }) => nameArgs !== undefined);
+          end.run();
+        });
       }),
     );
     return [work, next];
@@ -81,12 +115,12 @@ export function followQueue(
 
   patches.patch(grunt.task, '_push', PART, (push) => {
     const [queued] = push.args;
-    if (current && Array.isArray(queued)) for (const { args } of queued as Call[]) if (args) callers.set(args, current);
+    if (current && Array.isArray(queued)) for (const each of queued as Queued[]) callers.set(each, current);
     return push.run();
   });
-  patches.patch<[Call & { name: string }, AnyFunction, AnyFunction]>(grunt.task, 'runTaskFn', PART, (runTask) => {
-    const [call, fn, done, ...rest] = runTask.args;
-    return runTask.run([call, ...run(call, fn, done), ...rest]);
+  patches.patch<[TaskContext, AnyFunction, AnyFunction]>(grunt.task, 'runTaskFn', PART, (runTask) => {
+    const [context, fn, done, ...rest] = runTask.args;
+    return runTask.run([context, ...run(context, fn, done), ...rest]);
   });
   const undoStart = patches.patch(grunt.task, 'start', 'the start of the build', (start) => {
     undoStart();

@@ -14,6 +14,8 @@ const NAMELESS: Step = { name: '', body: () => {}, isRegistered: false, isCompos
 
 /** Makes a tree of runs from Grunt's flat queue, and tells the session of them. */
 export class Runs {
+  /** Grunt's exit may wait for its output to drain. The task's code goes on meanwhile, muted, and its errors are no news. */
+  hasGivenUp = false;
   /** The outermost first. */
   private readonly open: Frame[] = [];
 
@@ -31,7 +33,7 @@ export class Runs {
 
   /** The task's own work is done. An error that comes only here is one that Grunt has gone past. */
   complete({ task }: Frame, error: unknown): void {
-    if (!task || task.result) return;
+    if (!task || task.result || this.hasGivenUp) return;
     this.session.runEnded(task, error ? { thrown: causeOf(error, task), isExcused: true } : undefined);
   }
 
