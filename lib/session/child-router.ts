@@ -33,12 +33,12 @@ export class ChildRouter implements ChildWatcher {
 
   openOutput(child: Child): ChildSink | undefined {
     const { session } = this;
-    return session?.capturesChildren && session.output.isHeard ? this.sinkFor(session, child) : undefined;
+    const isCaptured = session?.capturesChildren && session.output.isHeard && !session.setup.eventPipe;
+    return isCaptured ? this.sinkFor(session, child) : undefined;
   }
 
   parentVariable(captured: BothStreams | undefined): string | undefined {
-    const settings = captured && this.session?.setup.parentSettings;
-    return settings && subBuilds().handshakeFor(captured, settings);
+    return this.session?.setup.handshakeFor(captured);
   }
 
   /** For where no hook can give each child the variable. */

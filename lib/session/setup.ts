@@ -5,21 +5,16 @@ import { pastMockFs } from '../system/mock-fs';
 import { Secrets } from '../secrets/secrets';
 import type { ProjectFacts } from '../options/project-properties';
 import { mergeOptions, type Options } from '../options/options';
-import {
-  type CommandLine,
-  defaultSettings,
-  type ParentSettings,
-  type Place,
-  resolveSettings,
-  type Settings,
-} from '../options/settings';
+import { type CommandLine, defaultSettings, type Place, resolveSettings, type Settings } from '../options/settings';
 import { chooseAll, type Chosen, isConsoleOnly, usesPriorities } from '../reporting/chosen';
-import { importChosen, type LoggerSet } from '../reporting/logger-set';
+import { importChosen } from '../reporting/logger-set';
 import { Logging } from '../reporting/logging';
 import type { LoggerEnvironment } from '../reporting/environment';
 import type { Keeper } from '../recovery/keeper';
 import { projectDirOf, projectNameOf } from '../build/project';
 import type { Shared } from './shared';
+import type { BothStreams } from '../children/sink';
+import type { EventPipe, HandshakeWriter, ParentBuild } from '../sub-builds';
 import type { SubBuildSender } from '../sub-builds/sender';
 
 /** How a session was started. */
@@ -40,12 +35,14 @@ const recovery = (): typeof import('../recovery') => require('../recovery') as t
 export class Setup {
   logging?: Logging;
   keeper?: Keeper;
-  /** Present while this session's builds are sub-builds of another process's. */
-  sender?: SubBuildSender;
+  /** The build above this process. */
+  parent?: ParentBuild;
+  /** Present during the start of a child that gets one. */
+  eventPipe?: EventPipe;
   private options: Options = {};
   private resolved?: Settings;
   private isOutdated = false;
-  private offer?: { readonly loggers: LoggerSet; readonly fileCount: number; readonly settings?: ParentSettings };
+  private handshakes?: HandshakeWriter;
   private readonly environment: LoggerEnvironment;
   private hasTriedKeeper = false;
 
@@ -68,6 +65,30 @@ export class Setup {
 
   get secrets(): Secrets {
     return this.environment.secrets;
+  }
+
+  /** Present while a parent build takes this session's output. */
+  get sender(): SubBuildSender | undefined {
+    const sender = this.parent?.sender;
+    return sender?.isListener ? undefined : sender;
+  }
+
+  get showsPipes(): boolean {
+    const isShown = this.logging?.loggers.entries.some(({ chosen }) => chosen.needs.showsPipes);
+    return isShown || this.parent?.sender?.parent.showsPipes === true;
+  }
+
+  get commandLine(): CommandLine | undefined {
+    return this.launch.commandLine?.(this.readsFlags);
+  }
+
+  /** Nothing if the settings hold a mistake, which is reported when the build starts. */
+  get tentative(): Settings | undefined {
+    try {
+      return this.settings;
+    } catch {
+      return undefined;
+    }
   }
 
   get readsFlags(): boolean {
@@ -105,26 +126,15 @@ export class Setup {
     return !this.isOutdated || (isConsoleOnly(tentative) && chooseAll(tentative)[0].needs.keepsHostOutput === true);
   }
 
-  /** What the sub-builds have to know; nothing if there are to be none. */
-  get parentSettings(): ParentSettings | undefined {
-    const loggers = this.logging?.loggers;
-    if (!loggers) return undefined;
-    const { settings, entries, destinations } = loggers;
-    // Files are only ever added.
-    if (this.offer?.loggers !== loggers || this.offer.fileCount !== destinations.files.size) {
-      const chosen = entries.map((entry) => entry.chosen);
-      const forChildren = subBuilds().allowsSubBuilds(settings)
-        ? subBuilds().parentSettingsOf(settings, chosen, destinations.files, this.masks)
-        : undefined;
-      this.offer = { loggers, fileCount: destinations.files.size, settings: forChildren };
-    }
-    return this.offer.settings;
-  }
-
   get isConsoleOnly(): boolean {
     if (this.logging) return this.logging.isConsoleOnly;
     const { tentative } = this;
     return !tentative || isConsoleOnly(tentative);
+  }
+
+  /** What to tell a child that starts now. */
+  handshakeFor(captured: BothStreams | undefined): string | undefined {
+    return (this.handshakes ??= new (subBuilds().HandshakeWriter)(this)).valueFor(captured, this.eventPipe?.terms);
   }
 
   /** Returns the names of the options that need new loggers, and so cannot apply to a build that has started. */
@@ -142,7 +152,7 @@ export class Setup {
     const { tentative } = this;
     const isNeeded = held || this.keeper || (tentative && chooseAll(tentative).some(isFinishedAtEnd));
     if (!tentative || !isNeeded) return;
-    if (!held || !this.keeper) this.startKeeper()?.expectBuild(this.withinParent(tentative), this.facts);
+    if (!held || !this.keeper) this.startKeeper()?.expectBuild(tentative, this.facts);
     if (held) this.keeper?.hold(held);
   }
 
@@ -157,13 +167,16 @@ export class Setup {
 
   /** The loggers for the next build. Throws a UsageError if the settings are wrong. */
   open(): Logging {
-    this.isOutdated ||= this.sender?.hasParent === false;
+    if (this.parent?.hasLeft) {
+      this.isOutdated = true;
+      this.resolved = undefined;
+    }
     return this.logging && !this.isOutdated ? this.logging : this.create(this.settings);
   }
 
   /** DefaultLogger alone, whatever the settings say. */
   openDefault(): Logging {
-    return this.create(defaultSettings({}, this.place));
+    return this.create(this.beneathParent(defaultSettings({}, this.place)));
   }
 
   close(): void {
@@ -183,22 +196,8 @@ export class Setup {
     this.environment.warn(this.environment.secrets.mask(text));
   }
 
-  private get masks(): boolean {
-    const { logging, sender } = this;
-    return !logging?.isConsoleOnly || logging.loggers.logger.needs.masks !== undefined || sender?.parent.masks === true;
-  }
-
   private get settings(): Settings {
-    return (this.resolved ??= resolveSettings(this.options, this.place, this.launch.commandLine?.(this.readsFlags)));
-  }
-
-  /** Nothing if the settings hold a mistake, which is reported when the build starts. */
-  private get tentative(): Settings | undefined {
-    try {
-      return this.settings;
-    } catch {
-      return undefined;
-    }
+    return (this.resolved ??= this.resolve());
   }
 
   private get place(): Place {
@@ -210,23 +209,24 @@ export class Setup {
     return { name: projectNameOf(buildFile, host), buildFile, baseDir };
   }
 
-  /** Finds out whether this is a sub-build, and gives the settings that then apply. */
-  private withinParent(given: Settings): Settings {
-    const { parentVariable, state } = this.shared;
-    const mayBeOne = parentVariable !== undefined && subBuilds().allowsSubBuilds(given);
-    const sender = mayBeOne
-      ? (this.sender ?? subBuilds().SubBuildSender.to(parentVariable, state.terminal.stdout))
-      : undefined;
-    this.sender = sender?.hasParent ? sender : undefined;
-    return this.sender ? subBuilds().subBuildSettings(given, this.sender.parent) : given;
+  private resolve(): Settings {
+    const { commandLine } = this;
+    return this.beneathParent(resolveSettings(this.options, this.place, commandLine), commandLine);
   }
 
-  private create(given: Settings): Logging {
+  private beneathParent(given: Settings, commandLine?: CommandLine): Settings {
+    const { parentVariable, state } = this.shared;
+    if (parentVariable === undefined) return given;
+    if (!this.parent?.isPresent) this.parent = subBuilds().ParentBuild.from(parentVariable, state.terminal);
+    return this.parent?.adapt(given, commandLine, this.launch) ?? given;
+  }
+
+  private create(settings: Settings): Logging {
     if (this.logging) this.close();
     this.isOutdated = false;
-    const logging = (this.logging = new Logging(this.withinParent(given), this.facts, this.environment));
+    const logging = (this.logging = new Logging(settings, this.facts, this.environment));
     const { loggers } = logging;
-    this.sender?.connect(loggers.context);
+    this.parent?.sender?.connect(loggers.context);
     if (loggers.entries.some(({ chosen, grouper, isText }) => isFinishedAtEnd(chosen) || (grouper && isText)))
       logging.journal = this.startKeeper()?.follow(loggers);
     else this.dismissKeeper();

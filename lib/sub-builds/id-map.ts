@@ -9,11 +9,11 @@ export class SubBuildIdMap {
   /** By the child's ids. Each stands for a target or a task as the owner of output, and is no part of the tree of runs. */
   private readonly runs = new Map<number | undefined, Run>();
 
-  /** `root` is the sub-build's own run. */
+  /** `root` is the sub-build's own run. Without a `project`, its targets and tasks count as the parent's own. */
   constructor(
     private readonly build: Build,
     private readonly root: Run,
-    private readonly project: Project,
+    private readonly project: Project | undefined,
   ) {}
 
   runOf(id: number | undefined): Run {
@@ -38,14 +38,16 @@ export class SubBuildIdMap {
   /** What lies outside the child's tasks belongs to the task that started it. */
   event(given: BuildEvent): BuildEvent {
     const { target, task } = this.runOf((given.task ?? given.target)?.id);
-    const { failures, problems, warnings } = given;
+    const { failures, problems, warnings, pipes } = given;
     return {
       ...given,
+      ...(!this.project && given.project === this.root.subBuild?.project && { project: this.build.project }),
       target,
       task,
       ...(failures && { failures: failures.map((each) => this.owned(each)) }),
       ...(problems && { problems: problems.map((each) => this.owned(each)) }),
       ...(warnings && { warnings: warnings.map((each) => this.owned(each)) }),
+      ...(pipes && { pipes: pipes.map((each) => this.owned(each)) }),
     };
   }
 

@@ -1,6 +1,6 @@
 // Loaded when a build has a child, or is one.
 export { plainOutputOf } from '../children/frames';
-export { handshakeFor } from './parent-handshake';
+export { EventPipe } from './event-pipe';
+export { HandshakeWriter } from './handshake-writer';
+export { ParentBuild } from './parent-build';
 export { SubBuildReceiver } from './receiver';
-export { SubBuildSender } from './sender';
-export { allowsSubBuilds, parentSettingsOf, subBuildSettings } from './settings';

@@ -1,50 +1,57 @@
-// How a descendant learns that its output comes to a build, and may be a sub-build of that.
-import { fstatSync } from '../system/fs';
+// What a build tells each of its descendants, in an environment variable.
 import { codeOf } from '../events/errors';
-import { VERSION } from '../system/own-code';
-import type { BothStreams } from '../children/sink';
-import type { ParentSettings } from '../options/settings';
+import type { CommandLine, ParentSettings } from '../options/settings';
+import { fstatSync } from '../system/fs';
 
+/** The descriptor of the pipe on which a child may be asked to send its records. */
+export const EVENT_PIPE = 3;
+
+/**
+ * Who prints the lines of a child that has an event pipe. The parent does, unless it leaves output as it is. The child
+ * then prints them, and sends copies for the reports if they do not reach the parent in another way.
+ */
+export type Printer = 'parent' | 'child' | 'child, with copies';
+
+/** Another release reads all but `frames`, so a field may be added but never changed. */
 export interface Handshake {
-  readonly version: string;
   readonly pid: number;
+  readonly time: number;
+  readonly buildFile: string;
+  /** Those of the streams that a child may inherit which end at the user, and not in a program that reads them. */
+  readonly consoles: readonly string[];
+  /** The flags of the parent's command line that choose a logger. */
+  readonly choices: readonly string[];
+  readonly settings: ParentSettings;
+  /** Present while the build file loads. The parent then knows the names of its loggers, but not yet their files. */
+  readonly loading?: { readonly baseDir: string; readonly names: readonly string[] };
+  /** Present if the child may be a sub-build. */
+  readonly frames?: Frames;
+}
+
+export interface Frames {
+  readonly version: string;
   /** What marks a frame, so that no other output is taken for one. */
   readonly token: string;
-  readonly channels: readonly string[];
-  readonly settings: ParentSettings;
+  /** The parent looks for frames in these. */
+  readonly channels?: readonly string[];
+  /** Or else in the event pipe of its own child. */
+  readonly pipe?: { readonly printer: Printer; readonly isSilent: boolean };
 }
 
 const { kill } = process;
 
 /** A daemon keeps the variable, and the system gives a closed channel's number to the next file or terminal. */
-function identityOf(fd: number): string {
+export function identityOf(fd: number): string {
   // After an ordinary stat of a pipe, Node's realpath stops following links.
   const stats = fstatSync(fd, { bigint: true });
   const birth = stats.isCharacterDevice() && process.platform === 'linux' ? stats.ctimeNs : '';
   return [stats.dev, stats.ino, stats.nlink, birth].join(':');
 }
 
-/** The variable's value for a child that gets those channels. */
-export function handshakeFor({ token, writeEnds }: BothStreams, settings: ParentSettings): string {
-  const handshake: Handshake = {
-    version: VERSION,
-    pid: process.pid,
-    token,
-    channels: writeEnds.map(identityOf),
-    settings,
-  };
-  return JSON.stringify(handshake);
-}
-
-/** Nothing unless it is from this release, and both of this process's streams are channels of the one who wrote it. */
-export function readHandshake(text: string): Handshake | undefined {
-  try {
-    const handshake = JSON.parse(text) as Handshake;
-    const isMeant = [1, 2].every((fd) => handshake.channels.includes(identityOf(fd)));
-    return isMeant && handshake.version === VERSION ? handshake : undefined;
-  } catch {
-    return undefined;
-  }
+/** The flags that choose a logger or a listener, as `name=value`. gulp's own --silent is none. */
+export function choicesOf({ flags, isHostSilent }: CommandLine = { flags: [] }): string[] {
+  const names = ['logger', 'listener', 'logFile', ...(isHostSilent ? [] : ['silent'])];
+  return flags.filter(({ name }) => names.includes(name)).map(({ name, value }) => `${name}=${value}`);
 }
 
 export function isAlive(pid: number): boolean {

@@ -10,7 +10,7 @@ import type { ChildSource } from '../build/child-source';
 import type { SessionOutput } from '../build/output';
 import type { ChildProcessNote } from '../build/run';
 import type { SubBuildRecord } from './records';
-import { SubBuild } from './sub-build';
+import { type Origin, SubBuild } from './sub-build';
 
 const LIFE_CHECK_MS = 1000;
 
@@ -28,23 +28,36 @@ export class SubBuildReceiver {
   /** The latest of each sender. */
   private readonly subBuilds = new Map<string, SubBuild>();
   private isCheckDue = false;
+  private isWithdrawn = false;
 
   constructor(
     private readonly session: ParentSession,
     private readonly state: ProcessState,
     private readonly source: ChildSource,
     private readonly process: ChildProcessNote | undefined,
+    private readonly eventPipe?: Origin['eventPipe'],
   ) {}
 
   receive(sender: string, given: Printable): void {
     const record = given as SubBuildRecord;
     const subBuild = this.subBuilds.get(sender);
     if ('secret' in record) return this.session.setup.secrets.add(secretOf(record.secret));
-    if ('event' in record && record.event === 'buildStarted') return this.start(sender, record);
+    if ('event' in record && record.event === 'buildStarted' && !this.isWithdrawn) return this.start(sender, record);
     if (subBuild?.isOpen) return subBuild.take(record);
     // The parent's build has ended before it.
-    const plain = plainOutputOf(given);
+    const plain = this.eventPipe?.isPrintedByChild ? undefined : plainOutputOf(given);
     if (plain) this.session.output.write(this.source, { ...plain, priority: defaultPriority(plain.stream) });
+  }
+
+  /** Whoever started the child has stopped it, and does not want its outcome. */
+  withdraw(): void {
+    this.isWithdrawn = true;
+    const { build } = this.session;
+    for (const { isOpen, run } of this.subBuilds.values()) {
+      if (!isOpen || run.build !== build) continue;
+      build.end(run, { isAborted: true });
+      build.supersede(run);
+    }
   }
 
   /** Fails the sub-builds whose process has gone, which all have if nobody writes to the channels any more. */
@@ -60,7 +73,7 @@ export class SubBuildReceiver {
   }
 
   private start(sender: string, record: Extract<SubBuildRecord, { event: string }>): void {
-    const { session, source, process } = this;
+    const { session, source, process, eventPipe } = this;
     const isWholeBuild = session.build === undefined;
     const build = session.begin(record.time);
     if (!build) return;
@@ -69,7 +82,7 @@ export class SubBuildReceiver {
     const { output } = session;
     output.flush(source);
     const finished = (): void => session.subBuildEnded();
-    const origin = { output, child: source.child, starter: source.owner, process, isWholeBuild, finished };
+    const origin = { output, child: source.child, starter: source.owner, process, eventPipe, isWholeBuild, finished };
     this.subBuilds.set(sender, new SubBuild(build, record, origin));
     this.checkLater();
   }

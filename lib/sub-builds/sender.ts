@@ -1,44 +1,60 @@
-import { framesOf } from '../children/frames';
-import { type Handshake, isAlive, readHandshake } from './parent-handshake';
-import type { RealStream } from '../console/real-stream';
+import { FrameReader, framesOf, plainOutputOf } from '../children/frames';
+import { EVENT_PIPE, type Frames } from './parent-handshake';
+import type { Terminal } from '../console/terminal';
 import type { Chunk } from '../events/chunk';
 import type { ParentLink, RemoteWriter } from '../build/parent-link';
 import { BatchedOutput } from '../events/batch';
-import { type BuildListener, type EventHandler, notify } from '../events/events';
+import { type BuildEvent, type BuildListener, EVENT_NAMES, type EventHandler, notify } from '../events/events';
 import { unmaskedLogger } from '../loggers/json/json-logger';
 import type { LoggerContext } from '../loggers/context';
 import type { ParentSettings } from '../options/settings';
 import { secretNote } from '../recovery/keeper-notes';
 import type { Fault, Run } from '../build/run';
+import { writeAll } from '../system/writing';
 import type { SubBuildRecord } from './records';
 
 const idOf = (run: Run | undefined): number | undefined => (run?.task ?? run?.target)?.id;
 
+/** Writes to the event pipe. Once the parent has closed that, prints what the parent would have. */
+function eventPipeWriter({ token, pipe }: Frames, terminal: Terminal): (frame: string | Buffer) => void {
+  const unread = new FrameReader(token, {
+    plain() {},
+    record(_, record) {
+      const plain = pipe?.printer === 'parent' ? plainOutputOf(record) : undefined;
+      if (plain) terminal[plain.stream].writeRaw(plain.data);
+    },
+  });
+  return (frame) => {
+    try {
+      writeAll(EVENT_PIPE, frame);
+    } catch {
+      unread.write(Buffer.from(frame));
+    }
+  };
+}
+
 /** The child's side of a sub-build: sends one session's events, output and secrets to the parent. */
 export class SubBuildSender implements ParentLink {
-  readonly parent: ParentSettings;
+  /** The child prints for itself. The sender then gets no output, and hears the events through `listener`. */
+  readonly isListener: boolean;
+  readonly listener: BuildListener;
   private readonly output: BatchedOutput;
   private connection?: { readonly context: LoggerContext; readonly logger: BuildListener };
 
-  /** Nothing if the variable is not meant for this process. */
-  static to(variable: string, stdout: RealStream): SubBuildSender | undefined {
-    const handshake = readHandshake(variable);
-    return handshake && new SubBuildSender(handshake, stdout);
-  }
-
-  private constructor(
-    private readonly handshake: Handshake,
-    stdout: RealStream,
+  constructor(
+    frames: Frames,
+    readonly parent: ParentSettings,
+    terminal: Terminal,
   ) {
-    this.parent = handshake.settings;
+    const { token, pipe } = frames;
     const sender = `${process.pid}.${Math.random().toString(36).slice(2, 6)}`;
+    const write = pipe ? eventPipeWriter(frames, terminal) : terminal.stdout.writeRaw.bind(terminal.stdout);
     this.output = new BatchedOutput((lines) => {
-      for (const frame of framesOf(handshake.token, sender, lines)) stdout.writeRaw(frame);
+      for (const frame of framesOf(token, sender, lines)) write(frame);
     });
-  }
-
-  get hasParent(): boolean {
-    return isAlive(this.handshake.pid);
+    this.isListener = pipe !== undefined && pipe.printer !== 'parent';
+    const heard = EVENT_NAMES.filter((name) => name !== 'messageLogged' || pipe?.printer !== 'child');
+    this.listener = Object.fromEntries(heard.map((name) => [name, (event: BuildEvent) => this.record(name, event)]));
   }
 
   connect(context: LoggerContext): void {

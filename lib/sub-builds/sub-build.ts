@@ -18,6 +18,8 @@ export interface Origin {
   readonly child: Child;
   readonly starter: Run | undefined;
   readonly process: ChildProcessNote | undefined;
+  /** Present if its records come through an event pipe. */
+  readonly eventPipe?: { readonly isPrintedByChild: boolean; cutShort(): void };
   /** The parent's build has begun for it, so a closing block will follow it. */
   readonly isWholeBuild: boolean;
   /** Called once it has finished, unless the parent has cut it short. */
@@ -27,6 +29,7 @@ export interface Origin {
 /** One build of a child, as a part of the parent's. */
 export class SubBuild implements SubBuildHandle {
   readonly project: Project;
+  readonly isSameProject: boolean;
   outcome?: BuildEvent;
   readonly run: Run;
   private readonly ids: SubBuildIdMap;
@@ -45,8 +48,9 @@ export class SubBuild implements SubBuildHandle {
       (this.fate === 'died' ? this.abruptEnd.close : this.abruptEnd.pass)(name, event),
     );
     this.project = this.stored.project;
+    this.isSameProject = origin.eventPipe !== undefined && this.project.buildFile === build.project.buildFile;
     this.run = build.startSubBuild(this, origin.starter, start.time);
-    this.ids = new SubBuildIdMap(build, this.run, this.project);
+    this.ids = new SubBuildIdMap(build, this.run, this.isSameProject ? undefined : this.project);
   }
 
   get isOpen(): boolean {
@@ -66,6 +70,7 @@ export class SubBuild implements SubBuildHandle {
   }
 
   cutShort(): void {
+    if (this.isOpen) this.origin.eventPipe?.cutShort();
     this.interrupt('cut short');
   }
 

@@ -7,6 +7,7 @@ import { hideFramesIn } from '../../problems/stack';
 import { callers } from '../../process/callers';
 import { undoAll } from '../../process/patch';
 import { commandLineOf, keepFlagsIntact } from './arguments';
+import { followChildGrunts } from './child-grunts';
 import { followFailures } from './failures';
 import { type Grunt, isGrunt } from './grunt';
 import { Printing } from './log';
@@ -78,7 +79,9 @@ function openSession(observer: Observer, grunt: Grunt): void {
   keepFlagsIntact(grunt, words, observer.state.patches, () => session.setup.readsFlags);
   const runs = new Runs(session);
   const current = followQueue(grunt, session, runs, observer);
-  followFailures(grunt, observer.state.patches, runs, new Printing(grunt, session, observer), current);
+  const printing = new Printing(grunt, session, observer);
+  followFailures(grunt, observer.state.patches, runs, printing, current);
+  followChildGrunts(grunt, session, runs, printing, observer);
   // Grunt runs one task at a time.
   observer.scopes.findOwnersWith(() => current()?.task);
   hideFramesIn(GRUNT_PACKAGES);

@@ -11,13 +11,15 @@ import type { Grunt, Log } from './grunt';
 const PRIORITIES: Record<string, Priority> = { error: 'error', fail: 'error', warn: 'warn', debug: 'debug' };
 const PART = "the priorities of Grunt's lines";
 const HEADER = /^Running ".*[")] task$/s;
+const CAUSE = /^(?:Warning|Fatal error): /;
 const VERDICT = /^(?:Warning: |Fatal error: |(?:Aborted due to warnings\.|Done\.|Done, but with warnings\.|)\n$)/;
 
 /** Gives Grunt's logging its priorities, and keeps Grunt's own chatter out of the log. */
 export class Printing {
   /** The outermost of Grunt's methods that is printing. They call each other. */
   private method?: { readonly priority?: Priority; readonly isHeader: boolean };
-  private isVerdict = false;
+  /** Matches the writes that the running code makes for Grunt's own console. */
+  private chatter?: RegExp;
   private readonly unprinted = new LineSplitter((line, priority) => this.observer.logText(priority, line, () => {}));
   /** The options as the command line gave them. Lines that a task has turned on since must not fall below our level. */
   private readonly asked: Partial<Record<Priority, unknown>>;
@@ -35,12 +37,21 @@ export class Printing {
 
   /** Runs the code with which Grunt announces an outcome, which the closing block tells in its place. */
   verdict<T>(action: () => T): T {
-    const before = this.isVerdict;
-    this.isVerdict = true;
+    return this.withChatter(VERDICT, action);
+  }
+
+  /** Runs the code with which a plugin shows the output of a child, when that has been logged already. */
+  withoutEmptyLines<T>(action: () => T): T {
+    return this.withChatter(/^\n+$/, action);
+  }
+
+  private withChatter<T>(chatter: RegExp, action: () => T): T {
+    const before = this.chatter;
+    this.chatter = chatter;
     try {
       return action();
     } finally {
-      this.isVerdict = before;
+      this.chatter = before;
     }
   }
 
@@ -73,10 +84,19 @@ export class Printing {
 
   private edit(chunk: Chunk, usual: Priority): Chunk | undefined {
     this.unprinted.flush();
-    if (this.method?.isHeader || (this.isVerdict && VERDICT.test(stripEscapes(String(chunk.data)))))
-      return void this.session.chatter(chunk);
+    const text = this.chatter && stripEscapes(String(chunk.data));
+    if (this.method?.isHeader || (text !== undefined && this.chatter?.test(text))) {
+      this.session.chatter(chunk);
+      if (CAUSE.test(text ?? '') && !this.session.logging?.keepsHostOutput) this.printAfterFault(chunk);
+      return undefined;
+    }
     const priority = this.method?.priority ?? usual;
     return { ...chunk, priority: priority in this.asked && !this.asked[priority] ? 'info' : priority };
+  }
+
+  private printAfterFault({ stream, data }: Chunk): void {
+    const { observer } = this;
+    observer.printAfterFault(() => observer.state.terminal[this.session.output.realStream(stream)].writeRaw(data));
   }
 
   /**

@@ -18,12 +18,17 @@ export class Runs {
   hasGivenUp = false;
   /** The outermost first. */
   private readonly open: Frame[] = [];
+  /** Holds a build open while a watcher's child runs it, and from a child that is interrupted until the next. */
+  private rebuild?: Run;
+  /** For an error that tells of a child Grunt's exit, the error that the child has sent. */
+  private readonly causes = new WeakMap<object, unknown>();
 
   constructor(private readonly session: Session) {}
 
   /** Starts a task. Whatever did not lead to it is over by then. */
   start(step: Step, caller: Frame | undefined): Frame | undefined {
     this.endBelow(caller);
+    this.closeRebuild(undefined);
     const outer = this.session.runStarted({ ...step, isComposite: true }, this.open.at(-1)?.outer);
     if (!outer) return undefined;
     const task = step.isComposite ? undefined : this.session.runStarted({ ...step, isRegistered: false }, outer);
@@ -34,12 +39,12 @@ export class Runs {
   /** The task's own work is done. An error that comes only here is one that Grunt has gone past. */
   complete({ task }: Frame, error: unknown): void {
     if (!task || task.result || this.hasGivenUp) return;
-    this.session.runEnded(task, error ? { thrown: causeOf(error, task), isExcused: true } : undefined);
+    this.session.runEnded(task, error ? { thrown: this.causeOf(error, task), isExcused: true } : undefined);
   }
 
   /** An error has stopped the build. */
   fail(frame: Frame | undefined, error: unknown): void {
-    const failure = { thrown: causeOf(error, frame?.task) };
+    const failure = { thrown: this.causeOf(error, frame?.task) };
     const isFirst = frame !== undefined && this.open.includes(frame) && !frame.failure;
     for (const each of this.open) each.failure ??= failure;
     this.session.runEnded(isFirst ? (frame.task ?? frame.outer) : undefined, failure);
@@ -50,9 +55,23 @@ export class Runs {
     const own = frame && this.open.includes(frame) ? (frame.task ?? frame.outer) : undefined;
     const run = own ?? this.session.runStarted(NAMELESS, undefined);
     if (!run) return;
-    const thrown = causeOf(error, run);
+    const thrown = this.causeOf(error, run);
     this.session.errorExcused(run, { thrown, label, explanation, isFound: () => false, isFinal: () => false });
     if (!own) this.session.runEnded(run, undefined);
+  }
+
+  blame(error: object, cause: unknown): void {
+    this.causes.set(error, cause);
+  }
+
+  startRebuild(): Run | undefined {
+    if (!this.rebuild || this.rebuild.result) this.rebuild = this.session.runStarted(NAMELESS, undefined);
+    return this.rebuild;
+  }
+
+  endRebuild(error: unknown): void {
+    this.closeRebuild(error ? { thrown: this.causeOf(error, this.rebuild) } : undefined);
+    this.rest();
   }
 
   endAll(): void {
@@ -63,7 +82,14 @@ export class Runs {
   rest(): void {
     for (const frame of this.open) this.complete(frame, undefined);
     this.endAll();
-    this.session.rest();
+    if (this.session.build?.hasFailed) this.closeRebuild(undefined);
+    if (!this.rebuild) this.session.rest();
+  }
+
+  private closeRebuild(failure: Frame['failure']): void {
+    const { rebuild } = this;
+    this.rebuild = undefined;
+    if (rebuild && !rebuild.result) this.session.runEnded(rebuild, failure);
   }
 
   private endBelow(kept: Frame | undefined): void {
@@ -71,9 +97,10 @@ export class Runs {
       if (!outer.result) this.session.runEnded(outer, failure);
     }
   }
-}
 
-/** The error of `grunt.util.spawn` is the child's stderr, and so empty if that was inherited. The status says more. */
-function causeOf(error: unknown, run: Run | undefined): unknown {
-  return error instanceof Error && error.message === '' && run?.failedChild ? run.failedChild.status : error;
+  /** The error of `grunt.util.spawn` is the child's stderr, and so may be empty. The status says more. */
+  private causeOf(error: unknown, run: Run | undefined): unknown {
+    if (!(error instanceof Error)) return error;
+    return this.causes.get(error) ?? (error.message === '' && run?.failedChild ? run.failedChild.status : error);
+  }
 }

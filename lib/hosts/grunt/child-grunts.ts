@@ -1,0 +1,63 @@
+// Plugins that run some of the Gruntfile's tasks in further processes. To the user, those are tasks of this build.
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
+import { callers } from '../../process/callers';
+import type { AnyFunction } from '../../process/patch';
+import type { Session } from '../../session/session';
+import { subBuilds } from '../../session/setup';
+import type { Shared } from '../../session/shared';
+import type { Grunt } from './grunt';
+import type { Printing } from './log';
+import type { Runs } from './runs';
+
+const PART = 'the tasks of a child build';
+/** These only show a child's output. Any other caller may be reading it. */
+const PLUGIN = /[\\/]grunt-(concurrent|contrib-watch)[\\/]tasks[\\/]/;
+
+interface Options {
+  readonly grunt?: boolean;
+  readonly opts?: SpawnOptions;
+}
+
+export function followChildGrunts(
+  grunt: Grunt,
+  session: Session,
+  runs: Runs,
+  printing: Printing,
+  { state, scopes }: Shared,
+): void {
+  const { patches, signals } = state;
+  const { setup } = session;
+
+  patches.patch<[Options, AnyFunction]>(grunt.util, 'spawn', PART, (call) => {
+    const [options, done] = call.args;
+    // Without the hook, nothing could tell the child of its pipe.
+    if (!options.grunt || session.isPassive || !setup.needsSpawnHook) return call.run();
+    const plugin = callers().flatMap(({ file }) => PLUGIN.exec(file)?.[1] ?? [])[0];
+    const isRebuild = plugin === 'contrib-watch';
+    const starter = isRebuild ? runs.startRebuild() : scopes.currentRun();
+    if (!plugin || !starter || !session.logging) return call.run();
+
+    const pipe = new (subBuilds().EventPipe)(session, state, session.logging, options.opts?.stdio);
+    const ended = patches.wrap<[Error | null]>(done, PART, (end) => {
+      const [error] = end.args;
+      // Ctrl-C reaches the child too.
+      signals.obey();
+      if (error && note?.fault) runs.blame(error, note.fault.thrown);
+      if (isRebuild && !child.killed) runs.endRebuild(error);
+      return pipe.carriesOutput && !isRebuild ? printing.withoutEmptyLines(() => end.run()) : end.run();
+    });
+
+    let child: ChildProcess;
+    setup.eventPipe = pipe;
+    try {
+      child = scopes.run(starter, () =>
+        call.run([{ ...options, opts: { ...options.opts, stdio: pipe.stdio } }, ended]),
+      );
+    } finally {
+      setup.eventPipe = undefined;
+    }
+    const note = starter.newestProcess;
+    pipe.follow(child, starter, note);
+    return child;
+  });
+}

@@ -1,0 +1,105 @@
+import { isatty } from 'node:tty';
+import type { Terminal } from '../console/terminal';
+import type { CommandLine, ParentSettings, Settings } from '../options/settings';
+import { findBuiltIn, needsOf } from '../reporting/built-ins';
+import { now } from '../system/clock';
+import { VERSION } from '../system/own-code';
+import { choicesOf, type Frames, type Handshake, identityOf, isAlive } from './parent-handshake';
+import { SubBuildSender } from './sender';
+import { allowsSubBuilds, type IsLeftOut, ownLogSettings, plainSettings, subBuildSettings } from './settings';
+
+// A build that fails may end before its child has loaded. A daemon that starts a build much later is on its own.
+const LATEST_START_MS = 30_000;
+
+/** Whether a flag, as `choicesOf` gives it, asks for something on the console or in its place. */
+function choosesOutput(choice: string): boolean {
+  if (!choice.startsWith('listener=')) return true;
+  const builtIn = findBuiltIn(choice.slice('listener='.length));
+  const needs = builtIn && needsOf(builtIn);
+  return needs !== undefined && !needs.sends && (needs.writes === 'text' || needs.isAddition === true);
+}
+
+/** The build above this process, and what becomes of this one's loggers because of it. */
+export class ParentBuild {
+  /** Present if this is a sub-build. */
+  sender?: SubBuildSender;
+  /** This process's output is piped or redirected, and nobody has chosen a logger for it. */
+  isReadByProgram = false;
+
+  /** Nothing if the variable is no handshake, or is left over from a build of long ago. */
+  static from(variable: string, terminal: Terminal): ParentBuild | undefined {
+    try {
+      const handshake = JSON.parse(variable) as Handshake;
+      const isWhole = [handshake.consoles, handshake.choices, handshake.settings.files].every(Array.isArray);
+      const parent = new ParentBuild(handshake, terminal);
+      return isWhole && parent.isPresent ? parent : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(
+    private readonly handshake: Handshake,
+    private readonly terminal: Terminal,
+  ) {}
+
+  get settings(): ParentSettings {
+    return this.handshake.settings;
+  }
+
+  get isPresent(): boolean {
+    return isAlive(this.handshake.pid) || now() - this.handshake.time < LATEST_START_MS;
+  }
+
+  /** The settings that were made last no longer fit. */
+  get hasLeft(): boolean {
+    return this.sender ? !isAlive(this.handshake.pid) : !this.isPresent;
+  }
+
+  /** Decides what this build is to its parent, and gives the settings that then apply. */
+  adapt(
+    given: Settings,
+    commandLine: CommandLine | undefined,
+    launch: { buildFile: string; baseDir: string },
+  ): Settings {
+    const { settings: parent, loading, buildFile } = this.handshake;
+    const own = this.ownChoices(commandLine);
+    const frames = this.findFrames(given);
+    this.sender = frames && (this.sender ?? new SubBuildSender(frames, parent, this.terminal));
+    this.isReadByProgram = !frames && !own.some(choosesOutput) && ![1, 2].every((fd) => this.isConsole(fd));
+
+    const names = [...parent.sent, ...(loading?.baseDir === launch.baseDir ? loading.names : [])];
+    // The parent has the same listeners of the user's, which may send something away too.
+    const repeatsParent = buildFile === launch.buildFile && (frames ? frames.pipe !== undefined : this.isReadByProgram);
+    const isLeftOut: IsLeftOut = ({ builtIn, choice }) =>
+      builtIn
+        ? names.includes(builtIn.name)
+        : repeatsParent && !(typeof choice === 'string' && own.includes(`listener=${choice}`));
+
+    if (this.isReadByProgram) return plainSettings(given, parent, isLeftOut);
+    if (!this.sender) return ownLogSettings(given, parent, isLeftOut);
+    if (!this.sender.isListener) return subBuildSettings({ ...given, silent: false }, parent, isLeftOut);
+    const plain = plainSettings(given, parent, isLeftOut);
+    const silence = frames?.pipe?.isSilent ? { logger: 'silent', silent: true } : {};
+    return { ...plain, ...silence, listeners: [...plain.listeners, this.sender.listener] };
+  }
+
+  /** The parent's flags are no choice for this build if they have all been handed on. */
+  private ownChoices(commandLine: CommandLine | undefined): string[] {
+    const [all, parents] = [choicesOf(commandLine), this.handshake.choices];
+    return parents.every((each) => all.includes(each)) ? all.filter((each) => !parents.includes(each)) : all;
+  }
+
+  private findFrames(given: Settings): Frames | undefined {
+    const { frames, pid } = this.handshake;
+    if (frames?.version !== VERSION || !isAlive(pid)) return undefined;
+    if (frames.pipe) return process.ppid === pid ? frames : undefined;
+    return allowsSubBuilds(given) && [1, 2].every((fd) => frames.channels?.includes(identityOf(fd)))
+      ? frames
+      : undefined;
+  }
+
+  private isConsole(fd: number): boolean {
+    return isatty(fd) || this.handshake.consoles.includes(identityOf(fd));
+  }
+}
