@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { gruntProject } from '../support/grunt';
+import { gruntProject, mailListener } from '../support/grunt';
+import { occurrences } from '../support/project';
 
 function watched(options: object, files = ['input.txt']) {
   return gruntProject(
@@ -9,7 +10,11 @@ function watched(options: object, files = ['input.txt']) {
     grunt.loadNpmTasks('grunt-contrib-watch');
     grunt.event.on('watch', () => fs.writeFileSync('noticed', ''));
     task('check', () => { if (grunt.file.read('input.txt') === 'bad') grunt.fail.warn('bad input'); });
-    task('after', () => grunt.log.writeln('went on'));
+    task('after', function () {
+      if (grunt.file.read('input.txt') !== 'slow') return void grunt.log.writeln('went on');
+      setTimeout(this.async(), 50000);
+      grunt.log.writeln('at work');
+    });
     task('default', ['check', 'watch']);`,
     { 'input.txt': 'good' },
   );
@@ -29,7 +34,7 @@ async function change(app, files: Record<string, string>) {
   }
 }
 
-test.each([true, false])('each rebuild has its own outcome and report, with spawn: %s', async (spawn) => {
+test.concurrent.each([true, false])('each rebuild has its own outcome and report, with spawn: %s', async (spawn) => {
   const app = watched({ spawn, debounceDelay: 1 });
   const { child, printed, done } = startWatching(app, '--listener=xml');
   await printed('Total time');
@@ -47,7 +52,7 @@ test.each([true, false])('each rebuild has its own outcome and report, with spaw
   expect(story(all)).toEqual(['BUILD SUCCESSFUL', 'BUILD FAILED', 'bad input', 'went on', 'BUILD SUCCESSFUL']);
 });
 
-test('a changed Gruntfile is loaded again, and each line is still logged once', async () => {
+test.concurrent('a changed Gruntfile is loaded again, and each line is still logged once', async () => {
   const app = watched({ spawn: false }, ['Gruntfile.js']);
   const { printed, seen } = startWatching(app, '');
   await printed('Total time');
@@ -57,11 +62,68 @@ test('a changed Gruntfile is loaded again, and each line is still logged once', 
   expect(seen.stdout).toContain('[after] went on anew\n');
 });
 
-test('a report does not count as a change', async () => {
+test.concurrent('a report does not count as a change', async () => {
   const app = watched({ spawn: false, debounceDelay: 1 }, ['*.txt', '*.xml']);
   const { printed, seen } = startWatching(app, '--listener=xml');
   await printed('Total time');
   await change(app, { 'log.xml': 'changed', 'input.txt': 'changed' });
   await printed('Completed in');
   expect(seen.stdout.match(/File ".*"/g)).toEqual(['File "input.txt"']);
+});
+
+test.concurrent.each(['--logger=default', '--logger=gulp', '--silent'])(
+  'mail goes only when the outcome changes, with %s',
+  async (flag) => {
+    const server = await mailListener();
+    const app = watched({ debounceDelay: 1 });
+    const { printed, seen } = startWatching(app, [flag, ...server.flags].join(' '));
+    await printed('Waiting...');
+    for (const [index, text] of ['still good', 'bad', 'bad'].entries()) {
+      await change(app, { 'input.txt': text });
+      await printed('Completed in', index + 1);
+    }
+    expect(server.subjects()).toEqual(['Build Success', 'Build Failure']);
+    expect(server.mails[1].text).toContain('BUILD FAILED\nbad input\n');
+    expect(['went on', 'bad input'].map((part) => occurrences(seen.stdout, part))).toEqual([1, 2]);
+  },
+);
+
+test.concurrent('a rebuild that the watcher interrupts is no failure, and the next completes the build', async () => {
+  const server = await mailListener();
+  const app = watched({ interrupt: true, debounceDelay: 1 });
+  const { printed, seen } = startWatching(app, ['--listener=junit', ...server.flags].join(' '));
+  await printed('Total time');
+  await change(app, { 'input.txt': 'slow' });
+  await printed('at work');
+  await change(app, { 'input.txt': 'good again' });
+  await printed('Total time', 2);
+  expect(story(seen.stdout)).toEqual(['BUILD SUCCESSFUL', 'went on', 'BUILD SUCCESSFUL']);
+  await printed('Completed in');
+  expect(server.subjects()).toEqual(['Build Success']);
+  expect(app.read('junit.xml')).not.toContain('<failure');
+});
+
+test.concurrent('Ctrl-C during a rebuild is told once', async () => {
+  const app = watched({ debounceDelay: 1 });
+  const { child, printed, done } = app.start([], { detached: true });
+  await printed('Total time');
+  await change(app, { 'input.txt': 'slow' });
+  await printed('at work');
+  process.kill(-child.pid, 'SIGINT');
+  expect((await done).stderr).toMatch(/^\nBUILD FAILED\nThe build was interrupted by SIGINT\.\n\nTotal time.*\n$/);
+});
+
+test.concurrent('a rebuild that outlives the watcher prints for itself', async () => {
+  const app = watched({ debounceDelay: 1 });
+  const late = `task('after', function () { const done = this.async(); grunt.log.writeln('at work');
+    setInterval(() => fs.existsSync('go') && (grunt.log.writeln('late'), done()), 5); }); task('default'`;
+  app.write('Gruntfile.js', app.read('Gruntfile.js').replace(`task('default'`, late));
+  const { child, printed, done } = app.start();
+  await printed('Total time');
+  await change(app, { 'input.txt': 'changed' });
+  await printed('at work');
+  child.kill('SIGTERM');
+  await printed('BUILD FAILED');
+  app.write('go', '');
+  expect((await done).stdout).toMatch(/at work\nlate\n/);
 });

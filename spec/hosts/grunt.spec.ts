@@ -24,7 +24,7 @@ const outline = (events) =>
     name === 'targetStarted' ? `${target}(` : name === 'targetFinished' ? ')' : name === 'taskStarted' ? task : [],
   );
 
-describe('the example', () => {
+describe.concurrent('the example', () => {
   test('passes, and writes what plain Grunt writes', async () => {
     const [app, plain] = [example(), plainExample()];
     const [{ status, all }] = await Promise.all([app.grunt(), plain.grunt()]);
@@ -71,7 +71,7 @@ Total time: T
   );
 });
 
-test('what was asked for and aliases are targets, and what they queue runs inside them', async () => {
+test.concurrent('what was asked for and aliases are targets, and what they queue runs inside them', async () => {
   const app = gruntProject(`
     grunt.initConfig({ many: { a: {}, b: {} } });
     grunt.registerMultiTask('many', () => {});
@@ -85,7 +85,7 @@ test('what was asked for and aliases are targets, and what they queue runs insid
   );
 });
 
-describe('priorities', () => {
+describe.concurrent('priorities', () => {
   const SOURCE = `task('default', () => {
     grunt.log.write('in ').writeln('two'); grunt.log.ok('ok'); grunt.log.warn('warn'); grunt.log.errorlns('error');
     grunt.verbose.writeln('verbose').or.writeln('terse'); grunt.log.debug('debug'); grunt.log.header('Mine');
@@ -116,7 +116,7 @@ describe('priorities', () => {
   });
 });
 
-describe('outcomes', () => {
+describe.concurrent('outcomes', () => {
   const spawn = (options: string) =>
     `grunt.util.spawn({ cmd: process.execPath, args: ['-e', 'console.error("ch" + "ild"); process.exit(7)'], ${options} }, this.async())`;
 
@@ -161,6 +161,17 @@ describe('outcomes', () => {
     expect(app.events().at(-1).error).toBe('third');
   });
 
+  test.each([
+    [`grunt.fail.warn('the real cause')`, 6, 'the real cause'],
+    [`grunt.fail.fatal('the real cause')`, 1, 'the real cause'],
+    [`grunt.util.exit(9)`, 9, 'Task "default" called process.exit(9) before it had completed.'],
+  ])('an error of the code that goes on after %s is not told', async (code, status, text) => {
+    const app = gruntProject(`task('default', () => { ${code}; return [][0].size; });`);
+    const ours = await app.shell(`$NODE ${app.bin} > out.txt`);
+    expect(ours.status).toBe(status);
+    expect(withoutTimes(ours.stderr)).toBe(`\nBUILD FAILED\n${text}\n\nTotal time: T\n`);
+  });
+
   test('a task that never calls back leaves the status 0, and is named', async () => {
     const { status, stdout } = await gruntProject(`task('default', function () { this.async(); });`).grunt();
     expect(status).toBe(0);
@@ -188,7 +199,7 @@ describe('outcomes', () => {
   });
 });
 
-describe('death', () => {
+describe.concurrent('death', () => {
   test('a signal in one task stops the next, and the report tells it', async () => {
     const app = gruntProject(`
       task('first', function () { const done = this.async(); setTimeout(() => { cp.execSync('kill ' + process.pid); done(); }); });
@@ -212,7 +223,7 @@ describe('death', () => {
   });
 });
 
-test("a terminal shows each line once, with Grunt's colours, and a child keeps it", async () => {
+test.concurrent("a terminal shows each line once, with Grunt's colours, and a child keeps it", async () => {
   const app = gruntProject(`task('default', function () {
     grunt.log.write('Checking...').ok();
     const done = this.async();
@@ -225,7 +236,7 @@ test("a terminal shows each line once, with Grunt's colours, and a child keeps i
   expect(bytes).toContain('\x1b[32mOK');
 });
 
-test('a plugin that collects stdout gets what it gets under plain Grunt', async () => {
+test.concurrent('a plugin that collects stdout gets what it gets under plain Grunt', async () => {
   const app = gruntProject(
     `grunt.initConfig({ jshint: { options: { reporterOutput: 'lint.txt' }, all: ['a.js'] } }); grunt.loadNpmTasks('grunt-contrib-jshint');`,
     { 'a.js': 'var a = 1' },
@@ -236,7 +247,7 @@ test('a plugin that collects stdout gets what it gets under plain Grunt', async 
   expect([app.read('lint.txt'), plain]).toEqual([plain, expect.stringContaining('Missing semicolon')]);
 });
 
-test("JSHint's findings are problems, with their places", async () => {
+test.concurrent("JSHint's findings are problems, with their places", async () => {
   const app = gruntProject(
     `grunt.initConfig({ jshint: { all: ['?.js'] } }); grunt.loadNpmTasks('grunt-contrib-jshint');`,
     {
@@ -248,7 +259,7 @@ test("JSHint's findings are problems, with their places", async () => {
   expect(stderr.match(/^\S+(?=: .*Missing semicolon)/gm)).toEqual(['a.js:1:10', 'a.js:2:11', 'b.js:3:10']);
 });
 
-describe('settings', () => {
+describe.concurrent('settings', () => {
   const SOURCE = `task('default', () => grunt.log.writeln('logger: ' + grunt.option('logger')));`;
 
   test('flags and properties work in the spelling of Grunt, which still sees them', async () => {
@@ -257,6 +268,20 @@ describe('settings', () => {
     await app.grunt(['--emacs', 'default', ...flags, '--listener=junit', '--define=JUnitLogger.file=c.xml']);
     expect(app.read('a.log')).toContain('\nlogger: nobanner\n');
     expect(['b.xml', 'c.xml'].map(app.exists)).toEqual([true, true]);
+  });
+
+  test('they survive grunt.option.flags(), unless the Gruntfile changes them', async () => {
+    const app = gruntProject(`grunt.option('logger', 'color');
+      task('default', () => grunt.file.write('flags.txt', grunt.option.flags().join(' ')));`);
+    const words = '--listener=xml --listener=junit -Da.b=false -Dc=1 --define=d=1,2 --define=e=3 --mine=1';
+    await app.grunt([...words.split(' '), '--logger=nobanner']);
+    expect(app.read('flags.txt')).toBe(`${words} --logger=color`);
+  });
+
+  test('they are read as a Grunt without this package hands them on', async () => {
+    const app = gruntProject(SOURCE);
+    await app.grunt(['--listener=xml,junit', '--DJUnitLogger.file=j.xml']);
+    expect(['log.xml', 'j.xml', 'junit.xml'].map(app.exists)).toEqual([true, true, false]);
   });
 
   test('a value after a space is refused, with the spelling that works', async () => {
@@ -283,5 +308,38 @@ describe('settings', () => {
       `exports.default = async () => ${loaded(String.raw`/(hosts|node_modules|dist).grunt/`)};`,
     ).gulp();
     expect(gulp.stdout).toContain('[default] []\n');
+  });
+});
+
+describe.concurrent('Grunt as a library', () => {
+  const SOURCE = `task('default', () => grunt.log.writeln('hello'));`;
+
+  test('a Gruntfile that is only loaded is no build', async () => {
+    const script = `require('grunt').task.init([]); console.log(Object.keys(require('grunt').task._tasks))`;
+    const { status, all } = await gruntProject(SOURCE).node(['-e', script]);
+    expect([status, all]).toEqual([0, "[ 'default' ]\n"]);
+  });
+
+  test.each([
+    ['its Gruntfile', `grunt.tasks([])`],
+    ['a Gruntfile that it has loaded before', `grunt.task.init([]); grunt.tasks([], { gruntfile: false })`],
+  ])('a script that runs the tasks of %s is a build', async (_, script) => {
+    const { stdout } = await gruntProject(SOURCE).node(['-e', `const grunt = require('grunt'); ${script}`]);
+    expect(stdout).toContain('default:\n  [default] hello\n\nBUILD SUCCESSFUL');
+  });
+
+  test.each([
+    ['loads a Gruntfile', `grunt.task.init([]); done()`, 0],
+    ["runs Grunt's tasks in its own process", `grunt.tasks([], {}, done)`, 1],
+  ])('a gulp task that %s is one build', async (_, code, greetings) => {
+    const files = { 'Gruntfile.js': gruntProject(SOURCE).read('Gruntfile.js') };
+    const source = `const grunt = require('grunt'); exports.borrowed = (done) => { ${code}; };`;
+    const { status, all } = await project(source, { files, packages: ['grunt'] }).gulp(['borrowed']);
+    expect(status).toBe(0);
+    expect(['Buildfile', 'BUILD ', '[borrowed] hello'].map((part) => occurrences(all, part))).toEqual([
+      1,
+      1,
+      greetings,
+    ]);
   });
 });

@@ -1,4 +1,5 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { onTestFinished } from '../support/cleanup';
 import { withPackages } from '../support/packages';
 import { cleanEnv } from '../support/process';
 import { messages, occurrences, RECORD, verdicts, withoutTimes } from '../support/project';
@@ -12,7 +13,7 @@ function endWithTest(app) {
   onTestFinished(() => void process.kill(pid, 'SIGKILL'));
 }
 
-test.each([
+test.concurrent.each([
   ['directly', `cp.execFileSync(...gulpIn('ui', 'work'))`, '| cat'],
   ['behind a shell', `execSync('$NODE $GULP --cwd ui work 2>&1; exit $?', inherit)`, '>out.txt; cat out.txt'],
 ])('a child that is started %s and killed is a failed sub-build, with all that it wrote', async (_, call, outlet) => {
@@ -23,7 +24,7 @@ test.each([
   expect(verdicts(app.events())).toEqual({ work: 'failed', all: 'failed' });
 });
 
-test("a killed child's own report is finished, and there is still one closing block", async () => {
+test.concurrent("a killed child's own report is finished, and there is still one closing block", async () => {
   const app = withPackages(`exports.all = async () => { cp.execFileSync(...gulpIn('ui', 'work')); };`, {
     ui: `configure({ listeners: ['junit'] }); ${DIES}`,
   });
@@ -32,7 +33,7 @@ test("a killed child's own report is finished, and there is still one closing bl
   expect(app.read('ui/junit.xml')).toContain('The build died');
 });
 
-test('the reports of a parent that is killed hold its sub-build', async () => {
+test.concurrent('the reports of a parent that is killed hold its sub-build', async () => {
   const ui = `exports.work = async () => { console.log('hello'); await told('../go'); };`;
   const app = withPackages(`exports.all = () => sub('ui', 'work');`, { ui });
   const running = app.start(['all', '--listener', 'junit']);
@@ -44,25 +45,28 @@ test('the reports of a parent that is killed hold its sub-build', async () => {
   expect(app.read('junit.xml')).toMatch(/name="ui.work"[^]*<failure[^]*hello/);
 });
 
-test('a child that outlives its parent is aborted in the log, and prints its further lines and its error plainly', async () => {
-  const ui = `exports.work = async () => { tell('../started'); await told('../go'); console.log('late'); process.stdout.write('long'.repeat(3000) + '\\n'); throw 'too late'; };`;
-  const source = `exports.all = parallel(function start() { return sub('ui', 'work'); }, async function quit() { await told('started'); throw 'gone'; });`;
-  const app = withPackages(source, { ui });
-  const running = app.start(['all', ...RECORD]);
-  await new Promise((resolve) => running.child.on('exit', resolve));
-  app.write('go', '');
-  const { stdout, stderr } = await running.done;
-  expect(verdicts(app.events())).toEqual({ start: 'aborted', work: 'aborted', quit: 'failed' });
-  expect(stdout.slice(stdout.indexOf('work:'))).toBe(`work:\nlate\n${'long'.repeat(3000)}\n`);
-  expect(stderr).toMatch(/Total time: .*\ntoo late\n$/);
-});
+test.concurrent(
+  'a child that outlives its parent is aborted in the log, and prints its further lines and its error plainly',
+  async () => {
+    const ui = `exports.work = async () => { tell('../started'); await told('../go'); console.log('late'); process.stdout.write('long'.repeat(3000) + '\\n'); throw 'too late'; };`;
+    const source = `exports.all = parallel(function start() { return sub('ui', 'work'); }, async function quit() { await told('started'); throw 'gone'; });`;
+    const app = withPackages(source, { ui });
+    const running = app.start(['all', ...RECORD]);
+    await new Promise((resolve) => running.child.on('exit', resolve));
+    app.write('go', '');
+    const { stdout, stderr } = await running.done;
+    expect(verdicts(app.events())).toEqual({ start: 'aborted', work: 'aborted', quit: 'failed' });
+    expect(stdout.slice(stdout.indexOf('work:'))).toBe(`work:\nlate\n${'long'.repeat(3000)}\n`);
+    expect(stderr).toMatch(/Total time: .*\ntoo late\n$/);
+  },
+);
 
 const WATCHES = `fs.writeFileSync('../pid', String(process.pid));
   function check(done) { const text = fs.readFileSync('a.txt', 'utf8'); console.log('read', text); done(text === 'bad' ? 'a is bad' : null); }
   exports.default = () => { watch('*.txt', { delay: 0 }, check); };`;
 const files = { 'ui/a.txt': '' };
 
-test("each build of a child's watcher is a sub-build, whose outcome is told at once", async () => {
+test.concurrent("each build of a child's watcher is a sub-build, whose outcome is told at once", async () => {
   const app = withPackages(`exports.default = () => sub('ui');`, { ui: WATCHES }, { files });
   const running = app.start();
   await running.printed('The build of "ui" succeeded');
@@ -78,7 +82,7 @@ test("each build of a child's watcher is a sub-build, whose outcome is told at o
   expect(running.seen.stderr).toMatch(/BUILD FAILED\nThe build was interrupted by SIGINT\.\n\nTotal time/);
 });
 
-test("between a watching parent's builds, a child's rebuild is a build with a closing block", async () => {
+test.concurrent("between a watching parent's builds, a child's rebuild is a build with a closing block", async () => {
   const source = `exports.default = async () => { sub('ui'); await told('go'); watch('b.txt', () => {}); };`;
   const app = withPackages(source, { ui: WATCHES }, { files: { ...files, 'b.txt': '' } });
   const running = app.start();
@@ -92,7 +96,7 @@ test("between a watching parent's builds, a child's rebuild is a build with a cl
   expect(occurrences(running.seen.stderr, 'a is bad')).toBe(1);
 });
 
-test('on a terminal, a child prompts and draws, and the log has the last frame once', async () => {
+test.concurrent('on a terminal, a child prompts and draws, and the log has the last frame once', async () => {
   const ui = `exports.ask = async () => {
     const lines = require('readline/promises').createInterface(process.stdin, process.stdout);
     const name = await lines.question('Name? '); lines.close();
@@ -111,7 +115,7 @@ test('on a terminal, a child prompts and draws, and the log has the last frame o
   expect(messages(app.events())).toEqual(['ask info Name? Ada', 'ask info step 2', 'ask info Hello Ada']);
 });
 
-test.each([
+test.concurrent.each([
   ['with no reports of its own', `() => sub('ui', 'work')`, ''],
   ['that writes a report', `() => sub('ui', 'work')`, `configure({ listeners: ['junit'] });`],
   ['that is synchronous', `async () => void cp.execFileSync(...gulpIn('ui', 'work'))`, ''],

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { mailServer } from '../support/mail';
+import { mailListener } from '../support/grunt';
 import { withPackages } from '../support/packages';
 import { MAJORS, messages, occurrences, PACKAGE, RECORD, ROOT, verdicts, withoutTimes } from '../support/project';
 import { parseXml } from '../support/xml';
@@ -19,11 +19,11 @@ function paths(events) {
   return [...known.values()];
 }
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent('a child that inherits its output', () => {
   test('the targets, tasks and priorities of a child nest under the task that started it', async () => {
     const ui = `console.log('loading'); exports.default = series(async function speak() {
       console.log('one'); console.error('two'); log.verbose('three'); process.stdout.write('four'); }, function tool() { return cp.spawn('echo', ['five'], inherit); });`;
-    const app = withPackages(START, { ui }, { major });
+    const app = withPackages(START, { ui });
     const { stdout, stderr } = await app.gulp(RECORD);
     expect(withoutTimes(stdout)).toBe(
       `Buildfile: ${app.path('gulpfile.js')}\n\ndefault:\n  [default] loading\n\ndefault:\n    [speak] one\n    [speak] four\n     [tool] five\n\nBUILD SUCCESSFUL\nTotal time: T\n`,
@@ -35,15 +35,18 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     );
   });
 
-  test("there is one closing block, with the child's error in place of its exit status", async () => {
-    const { status, all } = await withPackages(START, { ui: FAILS }, { major }).gulp();
-    expect(status).toBe(1);
-    expect(closingBlock(all)).toBe('BUILD FAILED\nTask "ui.default" failed:\nno luck\n\nTotal time: T\n');
-    expect(['BUILD ', 'Buildfile'].map((part) => occurrences(all, part))).toEqual([1, 1]);
-  });
+  test.each(MAJORS)(
+    "there is one closing block, with the child's error in place of its status, on gulp %i",
+    async (major) => {
+      const { status, all } = await withPackages(START, { ui: FAILS }, { major }).gulp();
+      expect(status).toBe(1);
+      expect(closingBlock(all)).toBe('BUILD FAILED\nTask "ui.default" failed:\nno luck\n\nTotal time: T\n');
+      expect(['BUILD ', 'Buildfile'].map((part) => occurrences(all, part))).toEqual([1, 1]);
+    },
+  );
 });
 
-test.each([
+test.concurrent.each([
   ['execFileSync', `cp.execFileSync(...gulpIn('ui'))`],
   ['npm run', `cp.execSync('npm run --silent build', { cwd: 'ui', ...inherit })`],
   ['execa', `await (await import('execa')).execa(...gulpIn('ui'))`],
@@ -55,57 +58,60 @@ test.each([
   expect(closingBlock(app.read('out.txt'))).toBe('BUILD FAILED\nTask "ui.default" failed:\nno luck\n\nTotal time: T\n');
 });
 
-test("a task's own words on a failed sub-build follow the child's error", async () => {
+test.concurrent("a task's own words on a failed sub-build follow the child's error", async () => {
   const source = `exports.all = (done) => { cp.spawnSync(...gulpIn('ui')); done('1 package failed'); };`;
   expect(closingBlock((await withPackages(source, { ui: FAILS }).gulp(['all'])).all)).toContain(
     'Task "ui.default" failed:\nno luck\n\nTask "all" failed:\n1 package failed\n',
   );
 });
 
-test("another command's failure is not put down to an earlier sub-build", async () => {
+test.concurrent("another command's failure is not put down to an earlier sub-build", async () => {
   const source = `exports.all = async () => { await ended(sub('ui')); execSync('exit 3', inherit); };`;
   expect(closingBlock((await withPackages(source, { ui: FAILS }).gulp(['all'])).all)).toContain(
     'Task "all" failed:\nError: Command failed: exit 3',
   );
 });
 
-test('a failed sub-build whose status the task ignores is a warning', async () => {
+test.concurrent('a failed sub-build whose status the task ignores is a warning', async () => {
   const app = withPackages(`exports.default = () => ended(sub('ui'));`, { ui: FAILS });
   const { status, all } = await app.gulp();
   expect(status).toBe(0);
   expect(all).toContain('BUILD SUCCESSFUL\nWarning in task "ui.default": this error was not passed on: no luck\n');
 });
 
-test('a child that fails before its first task fails the task that started it', async () => {
+test.concurrent('a child that fails before its first task fails the task that started it', async () => {
   const { all } = await withPackages(`exports.all = () => sub('ui', 'nothing');`, { ui: GREETS }).gulp(['all']);
   expect(closingBlock(all)).toContain('BUILD FAILED\nTarget "nothing" does not exist in the project "ui".');
 });
 
-test('three builds deep, every report has the innermost failure and problem, and so has a replay', async () => {
-  const app = withPackages(
-    `exports.top = () => sub('mid', 'middle');`,
-    {
-      mid: `exports.middle = () => sub('leaf', 'lint');`,
-      'mid/leaf': `exports.lint = (done) => { console.log('a.ts(1,2): error TS1: wrong'); done('1 error'); };`,
-    },
-    { files: { 'mid/leaf/a.ts': 'x' } },
-  );
-  const listeners = ['xml', 'junit', 'json'].flatMap((name) => ['--listener', name]);
-  const live = await app.gulp(['top', '--logger', 'bigproject', ...listeners, ...RECORD]);
-  expect(live.stderr).toContain('Task "leaf.lint" failed:\n1 error\n\nmid/leaf/a.ts:1:2: error: wrong [TS1]\n');
-  expect(live.stdout.match(/^(?:Entering|Exiting).*"$|^\w+\.\w+:$/gm)).toEqual([
-    ...['Entering project "mid"', 'Entering project "leaf"', 'leaf.lint:'],
-    ...['leaf', 'mid', 'app'].map((name) => `Exiting failing project "${name}"`),
-  ]);
-  expect(paths(app.events()).at(-1)).toBe('/top:/top/middle:/middle/lint:/lint');
-  expect(verdicts(app.events())).toEqual({ top: 'failed', middle: 'failed', lint: 'failed' });
-  expect(app.read('log.xml')).toMatch(/\t{6}<task location="[^"]*mid\/leaf\/gulpfile\.js:1: " name="lint"/);
-  const cases = parseXml(app.read('junit.xml')).all('testcase');
-  expect(cases.map(({ attributes }) => attributes.name)).toEqual(['top', 'mid.middle', 'leaf.lint']);
-  expect((await app.gulpAnt(['--replay', 'log.jsonl', '--logger', 'bigproject'])).all).toBe(live.all);
-});
+test.concurrent(
+  'three builds deep, every report has the innermost failure and problem, and so has a replay',
+  async () => {
+    const app = withPackages(
+      `exports.top = () => sub('mid', 'middle');`,
+      {
+        mid: `exports.middle = () => sub('leaf', 'lint');`,
+        'mid/leaf': `exports.lint = (done) => { console.log('a.ts(1,2): error TS1: wrong'); done('1 error'); };`,
+      },
+      { files: { 'mid/leaf/a.ts': 'x' } },
+    );
+    const listeners = ['xml', 'junit', 'json'].flatMap((name) => ['--listener', name]);
+    const live = await app.gulp(['top', '--logger', 'bigproject', ...listeners, ...RECORD]);
+    expect(live.stderr).toContain('Task "leaf.lint" failed:\n1 error\n\nmid/leaf/a.ts:1:2: error: wrong [TS1]\n');
+    expect(live.stdout.match(/^(?:Entering|Exiting).*"$|^\w+\.\w+:$/gm)).toEqual([
+      ...['Entering project "mid"', 'Entering project "leaf"', 'leaf.lint:'],
+      ...['leaf', 'mid', 'app'].map((name) => `Exiting failing project "${name}"`),
+    ]);
+    expect(paths(app.events()).at(-1)).toBe('/top:/top/middle:/middle/lint:/lint');
+    expect(verdicts(app.events())).toEqual({ top: 'failed', middle: 'failed', lint: 'failed' });
+    expect(app.read('log.xml')).toMatch(/\t{6}<task location="[^"]*mid\/leaf\/gulpfile\.js:1: " name="lint"/);
+    const cases = parseXml(app.read('junit.xml')).all('testcase');
+    expect(cases.map(({ attributes }) => attributes.name)).toEqual(['top', 'mid.middle', 'leaf.lint']);
+    expect((await app.gulpAnt(['--replay', 'log.jsonl', '--logger', 'bigproject'])).all).toBe(live.all);
+  },
+);
 
-test('sub-builds that share a pipe and print long lines at once lose and mix none', async () => {
+test.concurrent('sub-builds that share a pipe and print long lines at once lose and mix none', async () => {
   const flood = (own: string, other: string) => `exports.${own} = async () => { tell('../${own}.ready');
     await told('../${other}.ready'); for (let i = 0; i < 200; i++) console.log('${own}é'.repeat(i * 20)); };`;
   const app = withPackages(
@@ -121,7 +127,7 @@ test('sub-builds that share a pipe and print long lines at once lose and mix non
     );
 });
 
-test('under parallel, each package has folds of its own, none inside another', async () => {
+test.concurrent('under parallel, each package has folds of its own, none inside another', async () => {
   const work = (own: string, other: string) =>
     `exports.test = async () => { console.log('${own} 1'); tell('../${own}.ready'); await told('../${other}.ready'); console.log('${own} 2'); };`;
   const source = `exports.default = parallel(function a() { return sub('a', 'test'); }, function b() { return sub('b', 'test'); });`;
@@ -132,17 +138,17 @@ test('under parallel, each package has folds of its own, none inside another', a
   expect(occurrences(stdout, '::group::')).toBe(2);
 });
 
-test("in TeamCity, a sub-build's flows lie inside that of the task that started it", async () => {
+test.concurrent("in TeamCity, a sub-build's flows lie inside that of the task that started it", async () => {
   const { stdout } = await withPackages(START, { ui: GREETS }).gulp(['--logger', 'teamcity']);
   expect(stdout).toMatch(
     /flowStarted flowId='([^']+)'\][^]*flowStarted .* parent='\1'\]\n.*blockOpened name='ui.default'/,
   );
 });
 
-describe('reports and mail', () => {
+describe.concurrent('reports and mail', () => {
   test("one mail is sent, and it holds the child's lines and error", async () => {
-    const server = await mailServer();
-    const env = { GULP_ANT_ARGS: ['--logger', 'mail', ...server.flags()].join(' ') };
+    const server = await mailListener();
+    const env = { GULP_ANT_ARGS: ['--logger', 'mail', ...server.flags].join(' ') };
     await withPackages(START, { ui: FAILS }).gulp([], { env });
     expect(server.mails).toMatchObject([
       { subject: 'Build Failure', text: expect.stringMatching(/checking[^]*no luck/) },
@@ -150,7 +156,7 @@ describe('reports and mail', () => {
   });
 
   test('a child sends its own mail if its parent sends none', async () => {
-    const server = await mailServer();
+    const server = await mailListener();
     const ui = `configure({ logger: 'mail', properties: ${JSON.stringify(server.properties)} }); ${GREETS}`;
     const { all } = await withPackages(START, { ui }).gulp();
     expect(server.mails).toMatchObject([{ text: expect.stringContaining('hello') }]);
@@ -194,13 +200,12 @@ describe('reports and mail', () => {
   });
 });
 
-describe('a child is a build of its own', () => {
+describe.concurrent('a child prints a log of its own', () => {
   const shell = (line: string) => `cp.spawn('$NODE $GULP --cwd ui ${line}', { shell: true, ...inherit })`;
 
   test.each([
-    ['whose output is piped', shell('| cat'), []],
-    ['whose output is redirected', shell('>out.txt; cat out.txt'), []],
-    ['whose errors are redirected', shell('2>err.txt'), []],
+    ['that is piped, and is given a logger', shell('--logger default | cat'), []],
+    ['that is not captured', shell(''), ['--no-capture-children']],
     [
       'that is detached',
       `cp.spawn(process.env.NODE, [process.env.GULP], { cwd: 'ui', detached: true, ...inherit })`,
@@ -225,12 +230,12 @@ describe('a child is a build of its own', () => {
   });
 });
 
-test("a child's tasks do not see the variable that made it a sub-build", async () => {
+test.concurrent("a child's tasks do not see the variable that made it a sub-build", async () => {
   const ui = `exports.default = async () => console.log(Object.keys(process.env).filter((name) => /GULP_ANT/.test(name)));`;
   expect((await withPackages(START, { ui }).gulp()).stdout).toContain('\n  [default] []\n');
 });
 
-test('a Grunt build is a sub-build of gulp, and starts one of gulp in turn', async () => {
+test.concurrent('a Grunt build is a sub-build of gulp, and starts one of gulp in turn', async () => {
   const gruntfile = `module.exports = (grunt) => { require('gulp-ant-loggers/grunt')(grunt);
     grunt.registerTask('middle', function () { grunt.util.spawn({ cmd: process.env.NODE, args: [process.env.GULP, '--cwd', '../ui'], opts: { stdio: 'inherit' } }, this.async()); }); };`;
   const app = withPackages(

@@ -1,0 +1,133 @@
+import { expect, test } from 'vitest';
+import { gruntProject, mailListener, PLAIN } from '../support/grunt';
+import { withPackages } from '../support/packages';
+import { occurrences } from '../support/project';
+
+const INNER = `exports.inner = (done) => { console.log('out'); console.error('err'); done(process.env.FAIL); };`;
+const steady = (text: string) => text.replace(/\d\d:\d\d:\d\d|[\d.]+ [mμ]?s|\n +at .*?(?=\n|$)/g, '');
+
+/** A gulpfile whose default task runs a shell command, and keeps what that has printed. */
+const reading = (command: string, setting = '') =>
+  withPackages(
+    `${setting} ${INNER}
+    exports.default = async () => {
+      const { status, stdout, stderr } = cp.spawnSync(${JSON.stringify(command)}, { shell: true, encoding: 'utf8' });
+      fs.writeFileSync('seen.txt', ['status ' + status, stdout, stderr].join('\\n---\\n'));
+      fs.writeFileSync('files.txt', fs.readdirSync('.').join(' '));
+    };`,
+    {},
+  );
+
+test.concurrent.each([
+  ['directly', '$NODE $GULP inner', []],
+  ['and fails', 'FAIL=no $NODE $GULP inner', ['--listener', 'junit']],
+  ['with --silent', 'FAIL=no $NODE $GULP inner --silent', []],
+  ['by npm', 'npm run --silent inner', []],
+  ["with its parent's flags", '$NODE $GULP inner --logger color', ['--logger', 'color']],
+  ['by a parent that patches nothing', '$NODE $GULP inner', ['--logger', 'gulp']],
+  ['by a parent that captures nothing', '$NODE $GULP inner', ['--no-capture-children']],
+])('a piped gulp that is started %s prints what plain gulp prints', async (_, command, flags) => {
+  const app = reading(command, `configure({ logger: 'timestamped', level: 'quiet', listeners: ['summary'] });`);
+  app.write('package.json', '{ "scripts": { "inner": "$NODE $GULP inner" } }');
+  await app.gulp([], PLAIN);
+  const plain = app.read('seen.txt');
+  await app.gulp(flags);
+  expect(steady(app.read('seen.txt'))).toBe(steady(plain));
+  expect(plain).toMatch(/out\n[^]*---\nerr\n/);
+});
+
+test.concurrent.each([
+  ['its output is piped', '| cat'],
+  ['its output is redirected', '>out.txt; cat out.txt'],
+  ['its errors are redirected', '2>err.txt'],
+])("behind a shell that has the build's streams, a child is plain if %s", async (_, rest) => {
+  const source = `${INNER} exports.default = () => cp.spawn('$NODE $GULP inner ${rest}', { shell: true, ...inherit });`;
+  const { stdout } = await withPackages(source, {}).gulp();
+  expect(stdout).toMatch(/\[default\] .*Starting 'inner'\.\.\.\n {2}\[default\] out\n.*Finished 'inner'/);
+  expect(['BUILD ', 'Buildfile', '\x1e'].map((part) => occurrences(stdout, part))).toEqual([1, 1, 0]);
+});
+
+test.concurrent(
+  'so is a child that inherits the streams of a piped one, and one that is started while the gulpfile loads',
+  async () => {
+    const source = `if (!process.argv[2]) fs.writeFileSync('seen.txt', execSync('$NODE $GULP middle') + fs.readdirSync('.'));
+    ${INNER} exports.middle = () => sub('.', 'inner'); exports.default = async () => {};`;
+    const app = withPackages(source, {});
+    await app.gulp([], { env: { GULP_ANT_ARGS: '--listener junit' } });
+    expect(app.read('seen.txt')).toContain("Finished 'inner'");
+    expect(app.read('seen.txt')).not.toMatch(/BUILD|junit/);
+  },
+);
+
+test.concurrent.each([
+  ['is plain', '', "Finished 'inner'"],
+  ['was given a logger', '--logger github', '::group::inner'],
+])('a piped child that %s leaves reports, mail and the step summary to its parent', async (_, flag, text) => {
+  const server = await mailListener();
+  const app = reading(`$NODE $GULP inner ${flag}`);
+  const listeners = ['xml', 'junit', 'json', 'html'].map((name) => `--listener=${name}`);
+  const GULP_ANT_ARGS = ['--logger=github', '--log-file=build.log', ...listeners, ...server.flags].join(' ');
+  await app.gulp([], { env: { GULP_ANT_ARGS, GITHUB_STEP_SUMMARY: app.path('step.md') } });
+  expect(app.read('seen.txt')).toContain(text);
+  expect(app.read('files.txt').split(' ').sort().join(' ')).toBe(
+    'build.log gulpfile.js log.jsonl node_modules package.json recorder.js seen.txt',
+  );
+  expect(server.subjects()).toEqual(['Build Success']);
+  expect(occurrences(app.read('step.md'), 'BUILD SUCCESSFUL')).toBe(1);
+});
+
+test.concurrent("a piped child in another package writes that package's report", async () => {
+  const app = withPackages(`exports.default = async () => void execSync('$NODE $GULP --cwd ui inner');`, { ui: INNER });
+  await app.gulp([], { env: { GULP_ANT_ARGS: '--listener junit' } });
+  expect(app.read('ui/junit.xml')).toContain('name="inner"');
+});
+
+test.concurrent(
+  'a child that loads only after its parent has failed leaves the report and the mail alone',
+  async () => {
+    const server = await mailListener();
+    const late = 'while [ ! -e go ]; do sleep 0.05; done; $NODE $GULP inner';
+    const app = withPackages(
+      `${INNER} exports.default = (done) => { cp.spawn('${late}', { shell: true, ...inherit }); done('no luck'); };`,
+      {},
+    );
+    const { child, done } = app.start([], { env: { GULP_ANT_ARGS: ['--listener=junit', ...server.flags].join(' ') } });
+    await new Promise((resolve) => child.on('exit', resolve));
+    app.write('go', '');
+    expect((await done).stdout).toContain('out\n');
+    expect(app.read('junit.xml')).toContain('no luck');
+    expect(server.subjects()).toEqual(['Build Failure']);
+  },
+);
+
+test.concurrent.each([
+  ['text that is no handshake', 'yes'],
+  [
+    'a build of long ago',
+    JSON.stringify({ pid: 2 ** 30, time: 0, consoles: [], choices: [], settings: { files: [] } }),
+  ],
+])('%s in the variable changes nothing', async (_, GULP_ANT_PARENT) => {
+  const { stdout } = await withPackages(INNER, {}).gulp(['inner'], { env: { GULP_ANT_PARENT } });
+  expect(stdout).toContain('[inner] out\n\nBUILD SUCCESSFUL');
+});
+
+test.concurrent.each(['complains', 'fails'])(
+  'a task that reads the Grunt child "%s" gets what plain Grunt gives it',
+  async (name) => {
+    const app = gruntProject(`
+    task('complains', () => void grunt.log.error('a soft complaint'));
+    task('fails', () => grunt.warn('no luck'));
+    task('default', function () {
+      const done = this.async();
+      grunt.util.spawn({ grunt: true, args: ['${name}', ...grunt.option.flags()] }, (_, result) => {
+        grunt.file.write('seen.json', JSON.stringify(result)); done(); });
+    });`);
+    const flags = ['--logger=color', '--listener=junit', '--listener=summary', '--quiet'];
+    await app.grunt(flags, PLAIN);
+    const plain = app.read('seen.json');
+    const { status, all } = await app.grunt(flags);
+    expect([status, app.read('seen.json')]).toEqual([0, plain]);
+    expect(plain).toMatch(/a soft complaint.*Done|Warning: no luck/);
+    expect(all).not.toMatch(/complaint|luck/);
+  },
+);
