@@ -1,7 +1,7 @@
 import type { ChildProcess, StdioOptions } from 'node:child_process';
-import { ChildSource } from '../build/output';
+import { ChildSource } from '../build/child-source';
 import type { ChildProcessNote, Run } from '../build/run';
-import { FrameReader } from '../children/frames';
+import { FrameReader, plainOutputOf } from '../children/frames';
 import { batch } from '../events/batch';
 import type { ProcessState } from '../process/process-state';
 import type { Logging } from '../reporting/logging';
@@ -48,8 +48,14 @@ export class EventPipe {
     const frames = new FrameReader(this.terms.token, {
       plain() {},
       record: (sender, record) => {
-        this.receiver ??= new SubBuildReceiver(session, state, source, process, { cutShort, isPrintedByChild });
-        this.receiver.receive(sender, record);
+        try {
+          this.receiver ??= new SubBuildReceiver(session, state, source, process, { cutShort, isPrintedByChild });
+          this.receiver.receive(sender, record);
+        } catch (error) {
+          state.patches.report(PART, error);
+          const plain = isPrintedByChild ? undefined : plainOutputOf(record);
+          if (plain) state.terminal[session.output.raw.realStream(plain.stream)].writeRaw(plain.data);
+        }
       },
     });
     const read = (data: Buffer): void => batch(() => frames.write(data));

@@ -49,7 +49,7 @@ export class HandshakeWriter {
   }
 
   private describe(settings: Settings): Omit<Handshake, 'time'> {
-    const { launch, logging, commandLine } = this.session;
+    const { launch, logging, commandLine, parent } = this.session;
     const names = chooseAll(settings).flatMap(({ builtIn }) => builtIn?.name ?? []);
     return {
       pid: process.pid,
@@ -57,7 +57,7 @@ export class HandshakeWriter {
       consoles: [1, 2].map(identityOf),
       choices: choicesOf(commandLine),
       settings: this.parentSettings(settings),
-      loading: logging ? undefined : { baseDir: launch.baseDir, names },
+      loading: [...(parent?.loading ?? []), ...(logging ? [] : [{ baseDir: launch.baseDir, names }])],
     };
   }
 

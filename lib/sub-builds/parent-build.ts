@@ -30,7 +30,8 @@ export class ParentBuild {
   static from(variable: string, terminal: Terminal): ParentBuild | undefined {
     try {
       const handshake = JSON.parse(variable) as Handshake;
-      const isWhole = [handshake.consoles, handshake.choices, handshake.settings.files].every(Array.isArray);
+      const { consoles, choices, loading, settings } = handshake;
+      const isWhole = [consoles, choices, loading, settings.files, settings.sent].every(Array.isArray);
       const parent = new ParentBuild(handshake, terminal);
       return isWhole && parent.isPresent ? parent : undefined;
     } catch {
@@ -45,6 +46,10 @@ export class ParentBuild {
 
   get settings(): ParentSettings {
     return this.handshake.settings;
+  }
+
+  get loading(): Handshake['loading'] {
+    return this.handshake.loading;
   }
 
   get isPresent(): boolean {
@@ -68,7 +73,7 @@ export class ParentBuild {
     this.sender = frames && (this.sender ?? new SubBuildSender(frames, parent, this.terminal));
     this.isReadByProgram = !frames && !own.some(choosesOutput) && ![1, 2].every((fd) => this.isConsole(fd));
 
-    const names = [...parent.sent, ...(loading?.baseDir === launch.baseDir ? loading.names : [])];
+    const names = [...parent.sent, ...loading.flatMap((each) => (each.baseDir === launch.baseDir ? each.names : []))];
     // The parent has the same listeners of the user's, which may send something away too.
     const repeatsParent = buildFile === launch.buildFile && (frames ? frames.pipe !== undefined : this.isReadByProgram);
     const isLeftOut: IsLeftOut = ({ builtIn, choice }) =>

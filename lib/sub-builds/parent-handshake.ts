@@ -22,8 +22,8 @@ export interface Handshake {
   /** The flags of the parent's command line that choose a logger. */
   readonly choices: readonly string[];
   readonly settings: ParentSettings;
-  /** Present while the build file loads. The parent then knows the names of its loggers, but not yet their files. */
-  readonly loading?: { readonly baseDir: string; readonly names: readonly string[] };
+  /** The builds above whose build file is still loading. Those know the names of their loggers, but not yet the files. */
+  readonly loading: readonly { readonly baseDir: string; readonly names: readonly string[] }[];
   /** Present if the child may be a sub-build. */
   readonly frames?: Frames;
 }

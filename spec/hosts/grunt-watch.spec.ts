@@ -105,7 +105,7 @@ test.concurrent('a rebuild that the watcher interrupts is no failure, and the ne
 
 test.concurrent('Ctrl-C during a rebuild is told once', async () => {
   const app = watched({ debounceDelay: 1 });
-  const { child, printed, done } = app.start([], { detached: true });
+  const { child, printed, done } = app.start(['--listener=xml'], { detached: true });
   await printed('Total time');
   await change(app, { 'input.txt': 'slow' });
   await printed('at work');
@@ -116,9 +116,9 @@ test.concurrent('Ctrl-C during a rebuild is told once', async () => {
 test.concurrent('a rebuild that outlives the watcher prints for itself', async () => {
   const app = watched({ debounceDelay: 1 });
   const late = `task('after', function () { const done = this.async(); grunt.log.writeln('at work');
-    setInterval(() => fs.existsSync('go') && (grunt.log.writeln('late'), done()), 5); }); task('default'`;
+    setInterval(() => fs.existsSync('go') && (grunt.log.writeln('late'), done()), 5).unref(); setTimeout(done, 50000); }); task('default'`;
   app.write('Gruntfile.js', app.read('Gruntfile.js').replace(`task('default'`, late));
-  const { child, printed, done } = app.start();
+  const { child, printed, done } = app.start(['--listener=xml']);
   await printed('Total time');
   await change(app, { 'input.txt': 'changed' });
   await printed('at work');

@@ -275,7 +275,7 @@ describe.concurrent('settings', () => {
       task('default', () => grunt.file.write('flags.txt', grunt.option.flags().join(' ')));`);
     const words = '--listener=xml --listener=junit -Da.b=false -Dc=1 --define=d=1,2 --define=e=3 --mine=1';
     await app.grunt([...words.split(' '), '--logger=nobanner']);
-    expect(app.read('flags.txt')).toBe(`${words} --logger=color`);
+    expect(app.read('flags.txt')).toBe(`${words} --logger=color --gruntfile=${app.path('Gruntfile.js')}`);
   });
 
   test('they are read as a Grunt without this package hands them on', async () => {

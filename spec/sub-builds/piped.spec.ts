@@ -43,7 +43,7 @@ test.concurrent.each([
 ])("behind a shell that has the build's streams, a child is plain if %s", async (_, rest) => {
   const source = `${INNER} exports.default = () => cp.spawn('$NODE $GULP inner ${rest}', { shell: true, ...inherit });`;
   const { stdout } = await withPackages(source, {}).gulp();
-  expect(stdout).toMatch(/\[default\] .*Starting 'inner'\.\.\.\n {2}\[default\] out\n.*Finished 'inner'/);
+  expect(stdout).toMatch(/\[default\] .*Starting 'inner'\.\.\.\n {2}\[default\] out\n[^]*Finished 'inner'/);
   expect(['BUILD ', 'Buildfile', '\x1e'].map((part) => occurrences(stdout, part))).toEqual([1, 1, 0]);
 });
 
@@ -104,7 +104,14 @@ test.concurrent.each([
   ['text that is no handshake', 'yes'],
   [
     'a build of long ago',
-    JSON.stringify({ pid: 2 ** 30, time: 0, consoles: [], choices: [], settings: { files: [] } }),
+    JSON.stringify({
+      pid: 2 ** 30,
+      time: 0,
+      consoles: [],
+      choices: [],
+      loading: [],
+      settings: { files: [], sent: [] },
+    }),
   ],
 ])('%s in the variable changes nothing', async (_, GULP_ANT_PARENT) => {
   const { stdout } = await withPackages(INNER, {}).gulp(['inner'], { env: { GULP_ANT_PARENT } });

@@ -96,7 +96,7 @@ export class Printing {
 
   private printAfterFault({ stream, data }: Chunk): void {
     const { observer } = this;
-    observer.printAfterFault(() => observer.state.terminal[this.session.output.realStream(stream)].writeRaw(data));
+    observer.printAfterFault(() => observer.state.terminal[this.session.output.raw.realStream(stream)].writeRaw(data));
   }
 
   /**
