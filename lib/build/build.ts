@@ -6,6 +6,7 @@ import { Places } from '../problems/places';
 import { TaskProblems } from '../problems/task-problems';
 import type { Clues } from '../problems/thrown';
 import { now } from '../system/clock';
+import { BuildChecks } from './checks';
 import { BuildErrors } from './errors';
 import type { LineFinder } from './project';
 import { type Fault, type SubBuildHandle, type Loss, type Result, Run, type Step } from './run';
@@ -20,6 +21,7 @@ export class Build {
   private readonly problems: TaskProblems[] = [];
   private readonly subBuilds = new Set<SubBuildHandle>();
   readonly errors = new BuildErrors((run, text, priority) => this.say(run, text, priority));
+  readonly checks: BuildChecks;
   private lastId = 0;
 
   constructor(
@@ -30,6 +32,7 @@ export class Build {
     launchTime?: number,
     private readonly sender?: ParentLink,
   ) {
+    this.checks = new BuildChecks(project, (run, text) => this.remark(run, text));
     this.emit('buildStarted', { time: startTime, ...(launchTime !== undefined && { launchTime }) });
   }
 
@@ -82,6 +85,7 @@ export class Build {
       this.problems.push((run.problems = new TaskProblems(run.task, this.project.baseDir)));
       this.emit('taskStarted', { target: run.target, task: run.task });
     }
+    this.checks.runStarted(run);
     return run;
   }
 
@@ -133,7 +137,7 @@ export class Build {
   }
 
   /** The same value thrown twice is the same error twice. */
-  faultOf(thrown: unknown, run?: Run, clues: Partial<Clues> & { isUncaught?: boolean } = {}): Fault {
+  faultOf(thrown: unknown, run?: Run, clues: Partial<Clues> = {}): Fault {
     const places = run?.problems?.places ?? new Places(this.project.baseDir);
     // An exit status is the same number for different children.
     const known = typeof thrown === 'number' && run?.own.task ? undefined : this.described.get(thrown);
@@ -185,6 +189,7 @@ export class Build {
       isForgiven && this.hasFailed ? 'the exit status is 0 despite this error' : 'this error was not passed on',
     );
     const outcomes = [...this.subBuilds].flatMap((subBuild) => subBuild.outcome ?? []);
+    const pipes = [...this.checks.conclude(), ...outcomes.flatMap((each) => each.pipes ?? [])];
     this.sender?.closing(stays, faults, (fault) => this.errors.isTold(fault));
     this.emit('buildFinished', {
       ...outcome(faults.map(({ failure }) => failure)),
@@ -192,6 +197,7 @@ export class Build {
         [...this.problems.flatMap((each) => each.list()), ...outcomes.flatMap((each) => each.problems ?? [])],
         [...outcomes.flatMap((each) => each.warnings ?? []), ...warnings],
       ),
+      ...(pipes.length > 0 && { pipes }),
       taskCount: outcomes.reduce((sum, { taskCount = 0 }) => sum + taskCount, this.problems.length),
     });
   }
@@ -230,6 +236,7 @@ export class Build {
       faults.length === 0 && result.isAborted ? { aborted: true } : outcome(faults.map(({ failure }) => failure));
     if (run.own.task && run.problems) {
       this.errors.tellLosses(run);
+      if (faults.length === 0 && !result.isAborted) this.checks.taskPassed(run);
       run.problems.taskFinished(faults.length > 0);
       this.emit('taskFinished', { target: run.target, task: run.task, ...verdict, ...findings(run.problems.list()) });
     }

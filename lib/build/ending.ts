@@ -7,6 +7,18 @@ import type { Fault, Run } from './run';
 
 export type ProcessEnding = Ending<Run | undefined>;
 
+/** Something that keeps the process alive. */
+export interface Holder {
+  readonly run?: Run;
+  /** As it stands in a sentence. */
+  readonly name: string;
+  readonly cure: string;
+  readonly file?: string;
+  readonly line?: number;
+}
+
+const MOST_HOLDERS = 5;
+
 export function faultFrom(text: string): Fault {
   const failure = plainFailure(text);
   return { thrown: failure.error, failure, isFatal: true };
@@ -45,6 +57,17 @@ export function explainStaying(build: Build, working: readonly Run[], host: Host
   }
 }
 
+/** For a process that stays after its last task. Unless the build `isClosing`, its closing block may never come. */
+export function explainLingering({ checks }: Build, holders: readonly Holder[], isClosing: boolean, host: Host): void {
+  for (const { run, name, cure, file, line } of holders.slice(0, MOST_HOLDERS)) {
+    const starter = run ? `by "${run.name}"` : 'outside any task';
+    const text = `All tasks are done, but ${name}, started ${starter}, keeps ${host.name} alive. ${cure}, or call unref() on it.`;
+    const diagnosis = { rule: 'lingering-process', text, file, line } as const;
+    if (run) checks.report(run, diagnosis);
+    if (!run || !isClosing) checks.say(run, diagnosis);
+  }
+}
+
 /** For a process that ends with its build file still loading. The host's status is then 0, though no task has run. */
 export function explainLoading(build: Build, { exit, uncaught, signal }: ProcessEnding): void {
   if (exit || uncaught || signal || build.hasFailed) return;
@@ -61,6 +84,13 @@ export function explainDetaching(build: Build): void {
   if (wasCutShort && !build.hasFailed) build.fail(faultFrom('The loggers were detached while tasks were running.'));
 }
 
+function explainWaits({ working, checks }: Build): void {
+  for (const run of working) {
+    const wait = checks.waitOf(run);
+    if (wait) checks.report(run, wait);
+  }
+}
+
 /**
  * Ends what is still running when the process ends, and finds the cause.
  * `leftRunning` names the tasks that earlier builds left behind, such as a watcher's.
@@ -71,6 +101,10 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
   const isRunning = (run: Run | undefined): run is Run =>
     run?.build === build && run.own.task !== undefined && !run.result;
   const wasCutShort = !build.isEmpty;
+
+  if (signal) explainWaits(build);
+  else if (exit) build.checks.explainExit(exit.code);
+  else if (!uncaught) build.checks.explainStalls();
 
   let outside: Fault | undefined;
   if (uncaught && !build.hasSeen(uncaught.error)) {

@@ -77,6 +77,8 @@ export class Run {
   /** The child process that started last, and the last one that did not end well. */
   newestProcess?: ChildProcessNote;
   failedProcess?: ChildProcessNote;
+  /** The commands of its child processes that have not ended. */
+  readonly runningChildren = new Set<() => string>();
   /** The sub-build that this run is. */
   subBuild?: SubBuildHandle;
   /** Its finish events wait for these, so that events always nest. */
@@ -107,7 +109,9 @@ export class Run {
   childStarted(command: () => string, folder: string): (status: number | null) => void {
     const ended = this.problems?.places.childStarted(folder);
     const note = (this.newestProcess = {});
+    this.runningChildren.add(command);
     return (status) => {
+      this.runningChildren.delete(command);
       ended?.();
       if (status !== 0) this.failedProcess = note;
       if (status) this.failedChild = { command: command(), status };

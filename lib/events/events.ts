@@ -54,7 +54,7 @@ export interface Failure {
   readonly task?: Task;
 }
 
-/** A mistake that a tool reported in a file, in its output or in an error. */
+/** A mistake that a tool reported in a file, in its output or in an error; or one that this package's checks found. */
 export interface Problem {
   /** An absolute path. The file existed when the problem was reported. */
   readonly file: string;

@@ -1,3 +1,4 @@
+import { isCheck } from '../events/checks';
 import type { BuildEvent } from '../events/events';
 import type { Priority } from '../events/priority';
 import { describeFailures } from './failures';
@@ -12,11 +13,16 @@ function namesItsTask({ failures = [], project }: BuildEvent): boolean {
   );
 }
 
-/** The problems of the tasks that had an error, unless the error has said it all. */
+/** What our own checks found, and the problems of the tasks that had an error, unless the error has said it all. */
 function listProblems(event: BuildEvent): string[] {
   const { failures = [], warnings = [], project } = event;
   const tasks = new Set([...failures, ...warnings].map(({ task }) => task));
-  const problems = byUrgency(event).filter(({ task, isInError }) => tasks.has(task) && !isInError);
+  const all = byUrgency(event);
+  // No other part of the log has what the checks found, so that comes first.
+  const problems = [
+    ...all.filter(({ rule }) => isCheck(rule)),
+    ...all.filter(({ rule, task, isInError }) => !isCheck(rule) && tasks.has(task) && !isInError),
+  ];
   const lines = problems.slice(0, MOST_LISTED).map((problem) => describeProblem(problem, project.baseDir));
   return problems.length > MOST_LISTED
     ? [...lines, `These are the first ${MOST_LISTED} problems; the log has the rest.`]

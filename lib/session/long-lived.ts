@@ -22,16 +22,28 @@ export class LongLived {
   private readonly watchers = new Set<Watcher>();
   private startingWatchers = 0;
   private sightings = 0;
+  private looks = 0;
   private cancelPoll?: () => void;
 
   constructor(
     private readonly timers: Timers,
     private readonly changed: () => void,
+    /** Called once a second while a build is open. */
+    private readonly looked: () => void,
   ) {}
 
   get isLongLived(): boolean {
+    return this.sightings >= SIGHTINGS_NEEDED || this.hasWatcher;
+  }
+
+  /** No task has ended for some seconds, and no watcher of the host's explains why the process is still there. */
+  get isLingering(): boolean {
+    return this.looks >= SIGHTINGS_NEEDED && !this.hasWatcher;
+  }
+
+  private get hasWatcher(): boolean {
     for (const watcher of this.watchers) if (watcher.closed) this.watchers.delete(watcher);
-    return this.sightings >= SIGHTINGS_NEEDED || this.watchers.size > 0;
+    return this.watchers.size > 0;
   }
 
   /** A watcher is not ready yet, and would miss a change made by someone who has seen the closing block. */
@@ -56,7 +68,7 @@ export class LongLived {
 
   /** A server that a task has just been using may be about to close. It must be seen anew, and for a while. */
   forgetServices(): void {
-    this.sightings = 0;
+    this.sightings = this.looks = 0;
   }
 
   /** For when there is no time for a second look. */
@@ -69,7 +81,8 @@ export class LongLived {
       this.cancelPoll = undefined;
       this.startLooking();
       this.sightings = hasServices() ? this.sightings + 1 : 0;
-      this.changed();
+      this.looks++;
+      this.looked();
     });
   }
 

@@ -8,12 +8,14 @@ import { Build } from '../build/build';
 import {
   explainDetaching,
   explainEnding,
+  explainLingering,
   explainLoading,
   explainStaying,
   type ProcessEnding,
   remarkOnUnfinished,
 } from '../build/ending';
 import { SessionOutput } from '../build/output';
+import type { KeepAlive } from './keep-alive';
 import { LongLived, type Watcher } from './long-lived';
 import { lineFinder } from '../build/project';
 import type { Fault, Loss, Run, Step } from '../build/run';
@@ -43,6 +45,8 @@ export class Session {
   readonly output: SessionOutput;
   readonly setup: Setup;
   build?: Build;
+  /** Set by a host whose command stays for as long as the process has work. */
+  keepAlive?: KeepAlive;
   private readonly longLived: LongLived;
   private readonly createdAt = now();
   private last?: { readonly hasFailed: boolean; readonly time: number };
@@ -59,7 +63,11 @@ export class Session {
     this.state = launch.commandLine ? 'loading' : 'running';
     this.setup = new Setup(launch, shared);
     this.output = new SessionOutput(this, shared.state, shared.scopes, this.state === 'loading');
-    this.longLived = new LongLived(shared.state.timers, () => this.settle());
+    this.longLived = new LongLived(
+      shared.state.timers,
+      () => this.settle(),
+      () => this.look(),
+    );
   }
 
   /** The host prints as it does by itself, and nobody listens. So there is nothing to observe. */
@@ -73,6 +81,10 @@ export class Session {
 
   get capturesChildren(): boolean {
     return (this.build !== undefined || this.state === 'loading') && this.setup.capturesChildren;
+  }
+
+  get showsPipes(): boolean {
+    return this.logging?.loggers.entries.some(({ chosen }) => chosen.needs.showsPipes) === true;
   }
 
   configure(options: Options): void {
@@ -262,6 +274,18 @@ export class Session {
   /** A command's own build is over only with the process: until then, a forgotten stream can still make it fail. */
   private get awaitsExit(): boolean {
     return this.launch.commandLine !== undefined && this.last === undefined;
+  }
+
+  /** Looks whether the build is over, and tells once what holds a process whose tasks are all done. */
+  private look(): void {
+    const { build, longLived } = this;
+    const isLingering = build?.isEmpty && this.state === 'running' && this.awaitsExit && longLived.isLingering;
+    const holders = (isLingering && this.keepAlive?.holders()) || [];
+    if (build && holders.length > 0) {
+      this.keepAlive = undefined;
+      explainLingering(build, holders, longLived.isLongLived, this.launch.host);
+    }
+    this.settle();
   }
 
   /** Ends the build if all that still runs is meant to run for ever. */

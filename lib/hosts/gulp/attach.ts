@@ -2,12 +2,13 @@
 import type { Host } from '../../build/host';
 import { hideFramesIn } from '../../problems/stack';
 import { type Undo, undoAll } from '../../process/patch';
+import { KeepAlive } from '../../session/keep-alive';
 import type { Observer } from '../../session/observer';
 import type { Session } from '../../session/session';
 import type { Launch } from '../../session/setup';
 import { keepScopeInGlob } from './glob-scope';
 import { captureGulplog, type GulplogMessage, readFancyLogStamp } from './gulplog';
-import { followStreamErrors } from './pipes/stream-errors';
+import { Piping } from './pipes/piping';
 import { observe, type Undertaker } from './undertaker';
 import { followWatchers } from './watchers';
 
@@ -41,7 +42,11 @@ export class GulpHost {
   private undoGulplog?: Undo;
   private undoLibraries?: Undo;
 
-  constructor(readonly observer: Observer) {}
+  private readonly piping: Piping;
+
+  constructor(readonly observer: Observer) {
+    this.piping = new Piping(observer);
+  }
 
   setCommand(command: Command): void {
     this.command = command;
@@ -55,7 +60,13 @@ export class GulpHost {
     if (known) return known;
     hideFramesIn(GULP_PACKAGES);
     const session = observer.openSession({ ...launch, host: GULP });
-    const stopObserving = observer.whileObserving(() => observe(undertaker, session, observer));
+    const stopObserving = observer.whileObserving(() =>
+      undoAll([
+        observe(undertaker, session, observer, this.piping),
+        // A script that runs builds from code may stay for reasons of its own.
+        ...(launch.commandLine ? [(session.keepAlive = new KeepAlive(observer)).install()] : []),
+      ]),
+    );
     this.undoLibraries ??= this.followLibraries();
     this.listenToGulplog();
 
@@ -78,7 +89,7 @@ export class GulpHost {
     const { observer } = this;
     observer.streams.readStamp = readFancyLogStamp;
     return undoAll([
-      observer.whileObserving(() => undoAll([keepScopeInGlob(observer), followStreamErrors(observer)])),
+      observer.whileObserving(() => undoAll([keepScopeInGlob(observer), this.piping.install()])),
       // Even where nothing is observed, since a task may choose loggers for the rebuilds.
       followWatchers(observer),
     ]);

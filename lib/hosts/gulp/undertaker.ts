@@ -6,7 +6,7 @@ import { type AnyFunction, type Undo, undoAll } from '../../process/patch';
 import type { Shared } from '../../session/shared';
 import type { Session } from '../../session/session';
 import { type Registry, Steps, type TaskFunction } from './steps';
-import { noteResult, streamedFileOf } from './pipes/stream-errors';
+import type { Piping } from './pipes/piping';
 
 export interface Undertaker extends EventEmitter {
   registry(): Registry;
@@ -37,7 +37,7 @@ function isAwaitable(result: unknown): boolean {
  * The `start` event names neither the function nor its parent, and a scope entered there would leak into the caller.
  * But right after it, async-done binds the function to a new domain, and that is where it is picked up.
  */
-export function observe(undertaker: Undertaker, session: Session, { state, scopes }: Shared): Undo {
+export function observe(undertaker: Undertaker, session: Session, { state, scopes }: Shared, piping: Piping): Undo {
   const { patches, signals } = state;
   const running = new Map<number, { run: Run; caller: Scope }>();
   /** gulp runs each task in a domain of its own, which a stream keeps even where it loses the task's scope. */
@@ -56,7 +56,7 @@ export function observe(undertaker: Undertaker, session: Session, { state, scope
       // Whoever calls back, what gulp does next is the caller's work.
       const callback = (...args: unknown[]): unknown => scopes.run(caller, () => call.args[0](...args));
       const result = signals.whileBlocked(() => scopes.run(run, () => call.run([callback])));
-      noteResult(run, result);
+      piping.watcher?.noteResult(run, result);
       run.returnedNothing = !isAwaitable(result);
       if (run.returnedNothing && !run.result) session.mayBeIdle();
       return result;
@@ -71,7 +71,7 @@ export function observe(undertaker: Undertaker, session: Session, { state, scope
     let thrown = error;
     while (Array.isArray(thrown) && thrown.length > 0) thrown = thrown[0];
     signals.obey();
-    session.runEnded(run, hasFailed ? { thrown, streamed: streamedFileOf(thrown) } : undefined);
+    session.runEnded(run, hasFailed ? { thrown, streamed: piping.watcher?.errors.fileOf(thrown) } : undefined);
   }
 
   /** After binding a function, async-done's next act is to schedule its start. */

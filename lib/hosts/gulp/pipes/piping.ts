@@ -1,65 +1,131 @@
+// The hooks that every build has. The code that watches streams is loaded when the first one is made.
 import type { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import { type AnyFunction, type Call, type Patches, type Undo, undoAll } from '../../../process/patch';
+import { type Call, type Undo, undoAll } from '../../../process/patch';
+import type { Observer } from '../../../session/observer';
+import { loadedModules } from '../loaded-modules';
+import type { PipeWatcher } from './watcher';
 
-export const PART = 'the errors of streams';
+export const PART = 'the errors, problems and figures of streams';
 
-export interface Piping {
-  readonly source: EventEmitter;
-  readonly destination: EventEmitter;
-  /** What `pipe` was given after the destination. */
-  readonly options: unknown;
-  /** The listeners for `error` that this call put on the destination. */
-  readonly added: readonly unknown[];
+/** A stream of Node's, of readable-stream's or of streamx's, or one in the style of Node 0.8. */
+export type Stream = EventEmitter & {
+  destroyed?: boolean;
+  _duplexState?: unknown;
+  _readableState?: { objectMode?: boolean } | null;
+  _writableState?: { objectMode?: boolean } | null;
+};
+
+const watcherModule = (): typeof import('./watcher') => require('./watcher') as typeof import('./watcher');
+
+export const isStreamx = (stream: Stream): boolean => typeof stream._duplexState === 'number';
+
+function isStream(value: unknown): value is Stream {
+  return typeof (value as Partial<Stream> | undefined)?.listeners === 'function';
 }
 
-function isEmitter(value: unknown): value is EventEmitter {
-  return typeof (value as Partial<EventEmitter> | undefined)?.listeners === 'function';
+function mayHoldFiles(stream: Stream): boolean {
+  const { _readableState: reading, _writableState: writing } = stream;
+  return isStreamx(stream) || (reading?.objectMode ?? writing?.objectMode ?? true) || writing?.objectMode === true;
 }
 
-/**
- * Tells of each call of `pipe`. Every stream library has its own, in any number of copies. So this starts with Node's
- * and those of `prototypes`, and takes in that of each stream that is piped to.
- */
-export function followPiping(patches: Patches, prototypes: readonly object[], piped: (piping: Piping) => void): Undo {
-  const patched = new WeakSet<object>();
-  const undos: Undo[] = [];
+function carriesFiles(source: Stream, to: Stream): boolean {
+  const takesObjects = to._writableState ? to._writableState.objectMode : mayHoldFiles(source);
+  return isStreamx(to) || takesObjects === true;
+}
 
-  function following(call: Call): unknown {
-    const { self: source, args } = call;
-    const [destination, options] = args;
-    if (!isEmitter(source) || !isEmitter(destination)) return call.run();
-    const before = new Set(destination.listeners('error'));
-    const result = call.run();
-    follow(Object.getPrototypeOf(destination) as object | null);
-    const added = destination.listeners('error').filter((listener) => !before.has(listener));
-    piped({ source, destination, options, added });
-    return result;
+function exportsOf<Exports>(path: RegExp): Partial<Exports>[] {
+  return loadedModules(path).map(({ exports }) => exports as Partial<Exports>);
+}
+
+export class Piping {
+  /** Absent until there is a stream to watch. */
+  watcher?: PipeWatcher;
+
+  constructor(private readonly observer: Observer) {}
+
+  install(): Undo {
+    const libraries = exportsOf<{ Readable: typeof Readable }>(
+      /[\\/](?:streamx[\\/]index|readable-stream[\\/]readable)\.js$/,
+    );
+    const prototypes = [{ Readable }, ...libraries].flatMap((each) => each.Readable?.prototype ?? []);
+    return undoAll([
+      this.followPipes(prototypes),
+      this.followListeners(prototypes),
+      this.followGlobs(),
+      () => {
+        this.watcher?.stop();
+        this.watcher = undefined;
+      },
+    ]);
   }
 
-  function follow(prototype: object | null): void {
-    while (prototype && !Object.hasOwn(prototype, 'pipe'))
-      prototype = Object.getPrototypeOf(prototype) as object | null;
-    if (!prototype || patched.has(prototype)) return;
-    patched.add(prototype);
-    const { writable, value } = Object.getOwnPropertyDescriptor(prototype, 'pipe') ?? {};
-    if (writable && typeof value === 'function') undos.push(patches.patch(prototype, 'pipe', PART, following));
+  private get loaded(): PipeWatcher {
+    return (this.watcher ??= new (watcherModule().PipeWatcher)(this.observer));
   }
 
-  for (const prototype of [Readable.prototype, ...prototypes]) follow(prototype);
-  return () => undoAll(undos)();
-}
+  /** Every stream library has its own `pipe`, in any number of copies. So this takes in that of each stream piped to. */
+  private followPipes(prototypes: readonly object[]): Undo {
+    const { state, scopes } = this.observer;
+    const patched = new WeakSet<object>();
+    const undos: Undo[] = [];
 
-/** Tells of each chunk as a stream begins to work on it, which is later than `write` if the stream is busy. */
-export function followChunks(patches: Patches, stream: object, began: (chunk: unknown) => void): void {
-  const original = (stream as { _write?: unknown })._write;
-  if (typeof original !== 'function') return;
-  Reflect.defineProperty(stream, '_write', {
-    configurable: true,
-    writable: true,
-    value: patches.wrap(original as AnyFunction, PART, (call) => {
-      began(call.args[0]);
+    const following = (call: Call): unknown => {
+      const { self: source, args } = call;
+      const [destination, options] = args;
+      if (!isStream(source) || !isStream(destination)) return call.run();
+      follow(Object.getPrototypeOf(destination) as object | null);
+      const run = scopes.currentRun();
+      if (!run || !carriesFiles(source, destination)) return call.run();
+      return this.loaded.pipe(run, source, destination, options, () => call.run());
+    };
+
+    function follow(prototype: object | null): void {
+      while (prototype && !Object.hasOwn(prototype, 'pipe'))
+        prototype = Object.getPrototypeOf(prototype) as object | null;
+      if (!prototype || patched.has(prototype)) return;
+      patched.add(prototype);
+      const { writable, value } = Object.getOwnPropertyDescriptor(prototype, 'pipe') ?? {};
+      if (writable && typeof value === 'function') undos.push(state.patches.patch(prototype, 'pipe', PART, following));
+    }
+
+    prototypes.forEach(follow);
+    return () => undoAll(undos)();
+  }
+
+  /** A Transform gets its first listener from its constructor, when the stack still tells which plugin is making it. */
+  private followListeners(prototypes: readonly object[]): Undo {
+    const bases = new Set(prototypes.map((each) => Object.getPrototypeOf(each) as object));
+    const listening = (call: Call<[event: unknown], Stream>): unknown => {
+      if (mayHoldFiles(call.self)) this.loaded.listening(call.self, call.args[0]);
       return call.run();
-    }),
-  });
+    };
+    return undoAll([...bases].map((base) => this.observer.state.patches.patch(base, 'on', PART, listening)));
+  }
+
+  /** Gulpfiles take `src` from gulp before our line, so its arguments are picked up where the globs are compiled. */
+  private followGlobs(): Undo {
+    const { patches } = this.observer.state;
+    type Glob = { pattern?: unknown; options?: unknown };
+    // gulp 4's glob calls this method from its constructor, and again for each folder.
+    const begun = new WeakSet<Glob>();
+    const compiled = (call: Call, glob: unknown, options: unknown): unknown => {
+      // glob-stream, which is behind `src`, gives this option a default.
+      if (typeof glob === 'string' && (options as { uniqueBy?: unknown } | undefined)?.uniqueBy)
+        this.loaded.globCompiled(glob, options as Record<string, unknown>);
+      return call.run();
+    };
+    return undoAll([
+      ...exportsOf(/[\\/]picomatch[\\/]lib[\\/]picomatch\.js$/).map((picomatch) =>
+        patches.patch(picomatch, 'makeRe', PART, (call) => compiled(call, call.args[0], call.args[1])),
+      ),
+      ...exportsOf<{ Glob: { prototype: object } }>(/[\\/]glob[\\/]glob\.js$/).map(({ Glob }) =>
+        patches.patch<unknown[], Glob>(Glob?.prototype ?? {}, '_process', PART, (call) =>
+          !begun.has(call.self) && begun.add(call.self)
+            ? compiled(call, call.self.pattern, call.self.options)
+            : call.run(),
+        ),
+      ),
+    ]);
+  }
 }

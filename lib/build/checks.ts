@@ -1,0 +1,115 @@
+import { type Check, isCheckOn } from '../events/checks';
+import type { Pipe, Project, Stage } from '../events/events';
+import { oneLine, shorten } from '../events/text';
+import type { Run } from './run';
+
+/** Something that went wrong without an error. Without a file, it is placed at the task's definition. */
+export interface Diagnosis {
+  readonly rule: Check;
+  /** One line, with the cure. */
+  readonly text: string;
+  readonly file?: string;
+  readonly line?: number;
+}
+
+/** What a host knows of the pipes of one task. */
+export interface TaskStreams {
+  readonly isAtWork: boolean;
+  /** A task has started that had to wait for this one. */
+  overtaken(by: string): void;
+  /** What holds files back. Only true once nothing more can happen in the process. */
+  stalls(): Diagnosis[];
+  /** What is left undone if the process exits now. `code` is what `process.exit` was given. */
+  cutShort(code: number): Diagnosis[];
+  /** The stage that the pipes are waiting for, in words that follow "waiting for". */
+  awaited(): Omit<Diagnosis, 'rule'> | undefined;
+  /** The build is ending. Returns the stages of each pipe that was measured. */
+  conclude(): Stage[][];
+}
+
+const MOST_COMMANDS = 3;
+
+function ancestry(run: Run | undefined): Run[] {
+  return run ? [run, ...ancestry(run.parent)] : [];
+}
+
+/** The children of a `parallel` all start before any has ended, so a sibling that has ended came first in a series. */
+function hadToWait(run: Run, earlier: Run): boolean {
+  if (run.isTriggered && !run.parent) return false;
+  return ancestry(earlier).some(({ isClosed, parent }) => isClosed && parent === run.parent);
+}
+
+/** Turns what is known of a build's pipes and children into problems. */
+export class BuildChecks {
+  private readonly streams = new Map<Run, TaskStreams>();
+  /** The tasks that ended ahead of their streams, and whether a step that waited for them has started. */
+  private readonly endedEarly = new Map<Run, boolean>();
+  private isOver = false;
+
+  constructor(
+    private readonly project: Project,
+    private readonly warn: (run: Run | undefined, text: string) => void,
+  ) {}
+
+  follow(run: Run, streams: TaskStreams): void {
+    this.streams.set(run, streams);
+  }
+
+  report(run: Run, { rule, text, file, line }: Diagnosis): void {
+    if (!isCheckOn(rule, this.project)) return;
+    const place = file ? { file, line } : { file: this.project.buildFile, line: run.task?.line };
+    run.problems?.add({ ...place, severity: 'warning', text: oneLine(text), rule });
+  }
+
+  /** Logs it as a line of the task, for where the closing block may be long in coming. */
+  say(run: Run | undefined, { rule, text }: Diagnosis): void {
+    if (!this.isOver && isCheckOn(rule, this.project)) this.warn(run, `${oneLine(text)} [${rule}]`);
+  }
+
+  runStarted(run: Run): void {
+    for (const [earlier, isDue] of this.endedEarly) {
+      const streams = this.streams.get(earlier);
+      if (streams?.isAtWork && !isDue && !hadToWait(run, earlier)) continue;
+      this.endedEarly.set(earlier, true);
+      if (run.step.isComposite) continue;
+      streams?.overtaken(run.name);
+      this.endedEarly.delete(earlier);
+    }
+  }
+
+  taskPassed(run: Run): void {
+    if (this.streams.get(run)?.isAtWork) this.endedEarly.set(run, false);
+  }
+
+  /** The event loop has run dry. */
+  explainStalls(): void {
+    for (const [run, streams] of this.streams)
+      if (!run.result?.fault && !run.result?.isAborted) for (const each of streams.stalls()) this.report(run, each);
+  }
+
+  explainExit(code: number): void {
+    for (const [run, streams] of this.streams)
+      if (run.result && !run.result.fault) for (const each of streams.cutShort(code)) this.report(run, each);
+  }
+
+  /** What a running task is waiting for, as far as is known. */
+  waitOf(run: Run): Diagnosis | undefined {
+    const commands = [...run.runningChildren].map((command) => `\`${shorten(oneLine(command()), 200)}\``);
+    const more = commands.length > MOST_COMMANDS ? ` and ${commands.length - MOST_COMMANDS} more` : '';
+    const children = `its child${commands.length > 1 ? 'ren' : ''} ${commands.slice(0, MOST_COMMANDS).join(', ')}${more}`;
+    const stage = this.streams.get(run)?.awaited();
+    const awaited = [stage?.text, commands.length > 0 && children].filter(Boolean).join(', and for ');
+    if (!awaited || !isCheckOn('interrupted-wait', this.project)) return undefined;
+    return { ...stage, rule: 'interrupted-wait', text: `"${run.name}" was waiting for ${awaited}.` };
+  }
+
+  /** Returns the figures of the pipes. */
+  conclude(): Pipe[] {
+    const pipes = [...this.streams].flatMap(([{ task }, streams]) =>
+      streams.conclude().flatMap((stages) => (task ? { task, stages } : [])),
+    );
+    this.streams.clear();
+    this.isOver = true;
+    return pipes;
+  }
+}

@@ -1,0 +1,198 @@
+// Counts what one stream does. It holds neither the stream nor its files, and adds no listener that would start a flow.
+import type { Run } from '../../../build/run';
+import type { StreamedFile } from '../../../problems/streamed';
+import type { AnyFunction, Around, Call, Patches } from '../../../process/patch';
+import type { Place } from './call-stack';
+import type { Globs, Role } from './origin';
+import { PART, type Stream } from './piping';
+import type { Meter } from './stopwatch';
+
+export interface Vinyl {
+  readonly path: string;
+  readonly contents: unknown;
+  readonly stat?: { readonly size?: number } | null;
+}
+
+/** What a stage's owner wants to hear. */
+export interface StageListener {
+  took(stage: Stage, file: Vinyl): void;
+  /** A file has been written to the stream, where it may have to queue. */
+  received(stage: Stage, file: Vinyl): void;
+  gave(stage: Stage, file: Vinyl): void;
+  finished(stage: Stage): void;
+  ended(stage: Stage): void;
+}
+
+export function isVinyl(chunk: unknown): chunk is Vinyl {
+  return (chunk as { _isVinyl?: unknown } | null | undefined)?._isVinyl === true;
+}
+
+const sizeOf = ({ contents }: Vinyl): number => (Buffer.isBuffer(contents) ? contents.length : 0);
+const has = (stream: object, method: string): boolean => typeof Reflect.get(stream, method) === 'function';
+
+export class Stage {
+  readonly next: Stage[] = [];
+  readonly previous: Stage[] = [];
+  /** The plugin's package, or gulp's function. */
+  name?: string;
+  place?: Place;
+  globs?: Globs;
+  meter?: Meter;
+  /** The user's code joined it, and not a plugin's. */
+  isUsers = false;
+  /** It refuses to be watched, or is one of too many. Nothing is said of its pipe. */
+  isUnknown = false;
+  /** More than one task has joined it. */
+  isShared = false;
+
+  filesIn = 0;
+  filesOut = 0;
+  bytesIn = 0;
+  bytesOut = 0;
+  /** How many files it has begun to work on. Only known if it `hasOwnCallback`. */
+  taken = 0;
+  /** Its callbacks tell of its own work alone. Those of a duplex made of other streams also wait for room in them. */
+  hasOwnCallback = false;
+  /** The callback that it has yet to call. */
+  owes?: 'file' | 'flush';
+  /** The file that it took last. The contents are let go as soon as it has called back without an error. */
+  file?: StreamedFile;
+
+  hasOutput = true;
+  hasReader = false;
+  /** The user's code listens for its end. */
+  isEndAwaited = false;
+  isInputFull = false;
+  isOutputFull = false;
+  hasFinished = false;
+  hasEnded = false;
+  /** It has had an error, or has been destroyed before its time. */
+  isBroken = false;
+
+  constructor(
+    public run: Run,
+    readonly role: Role,
+    readonly isStreamx: boolean,
+  ) {}
+
+  /** The stages that it feeds, without gulp's sink. */
+  get followers(): Stage[] {
+    return this.next.filter(({ role }) => role !== 'inner');
+  }
+
+  /** Itself and all that it feeds, however indirectly. */
+  downstream(): Stage[] {
+    return this.reach((stage) => stage.next);
+  }
+
+  upstream(): Stage[] {
+    return this.reach((stage) => stage.previous);
+  }
+
+  /** The whole pipe, with its branches. */
+  connected(): Stage[] {
+    return this.reach((stage) => [...stage.previous, ...stage.next]);
+  }
+
+  watch(stream: Stream, patches: Patches, listener: StageListener): void {
+    const wrap = (method: string, around: Around<unknown[], unknown>): void => {
+      if (!has(stream, method)) return;
+      const value = patches.wrap(Reflect.get(stream, method) as AnyFunction, PART, around);
+      if (!Reflect.defineProperty(stream, method, { configurable: true, writable: true, value })) this.isUnknown = true;
+    };
+    const on = (event: string, action: () => void): unknown => stream.on(event, patches.guard(PART, action));
+    const isTransform = has(stream, '_transform');
+    const isOldStyle = !has(stream, '_write') && !has(stream, '_read');
+    this.hasOutput = isOldStyle ? Reflect.get(stream, 'readable') === true : has(stream, '_read');
+    this.hasOwnCallback = this.role === 'plugin' && (isTransform || (!this.hasOutput && has(stream, '_write')));
+
+    wrap('write', (call) => this.write(call, listener));
+    if (!isOldStyle) wrap('push', (call) => this.give(call, call.args[0], listener));
+    else wrap('emit', (call) => (call.args[0] === 'data' ? this.give(call, call.args[1], listener) : call.run()));
+    if (this.hasOwnCallback) {
+      wrap(isTransform ? '_transform' : '_write', (call) => this.work(call, 'file', patches, listener));
+      wrap(isTransform ? '_flush' : '_final', (call) => this.work(call, 'flush', patches, listener));
+    } else if (this.role === 'plugin') {
+      wrap('_write', (call) => (this.take(call.args[0], listener), call.run()));
+    }
+
+    if (has(stream, 'write')) on('drain', () => (this.isInputFull = false));
+    on('finish', () => {
+      [this.hasFinished, this.isInputFull] = [true, false];
+      if (!this.owes) this.meter?.close();
+      listener.finished(this);
+    });
+    on('end', () => {
+      this.hasEnded = true;
+      this.letGo();
+      listener.ended(this);
+    });
+    on('close', () => {
+      this.isBroken ||= !this.hasEnded && !this.hasFinished;
+      this.letGo();
+    });
+  }
+
+  private reach(neighbours: (stage: Stage) => readonly Stage[]): Stage[] {
+    const reached = new Set<Stage>([this]);
+    for (const stage of reached) for (const each of neighbours(stage)) reached.add(each);
+    return [...reached];
+  }
+
+  private write(call: Call, listener: StageListener): unknown {
+    const [chunk] = call.args;
+    if (isVinyl(chunk)) {
+      this.filesIn++;
+      this.bytesIn += sizeOf(chunk);
+      listener.received(this, chunk);
+    }
+    const hasRoom = call.run();
+    this.isInputFull = hasRoom === false;
+    return hasRoom;
+  }
+
+  private give(call: Call, chunk: unknown, listener: StageListener): unknown {
+    if (isVinyl(chunk)) {
+      this.filesOut++;
+      this.bytesOut += sizeOf(chunk);
+      listener.gave(this, chunk);
+    }
+    const hasRoom = this.meter ? this.meter.give(() => call.run()) : call.run();
+    this.isOutputFull = hasRoom === false;
+    return hasRoom;
+  }
+
+  private take(chunk: unknown, listener: StageListener): Vinyl | undefined {
+    if (!isVinyl(chunk)) return (this.file = undefined);
+    this.taken++;
+    this.file = { path: chunk.path, contents: chunk.contents };
+    listener.took(this, chunk);
+    return chunk;
+  }
+
+  private work(call: Call, debt: 'file' | 'flush', patches: Patches, listener: StageListener): unknown {
+    const callback = call.args.at(-1);
+    const file = debt === 'file' ? this.take(call.args[0], listener) : undefined;
+    if (typeof callback !== 'function' || (debt === 'file' && !file)) return call.run();
+    const { meter, taken } = this;
+    this.owes = debt;
+    const calledBack = patches.wrap(callback as AnyFunction, PART, (answer) => {
+      // A callback that is called twice says nothing of the next file.
+      if (this.owes !== debt || this.taken !== taken) return answer.run();
+      this.owes = undefined;
+      if (!answer.args[0]) this.dropContents();
+      return meter ? meter.answer(() => answer.run()) : answer.run();
+    });
+    const args = call.args.with(-1, calledBack);
+    return meter ? meter.work(file, () => call.run(args)) : call.run(args);
+  }
+
+  private letGo(): void {
+    this.dropContents();
+    this.meter?.close();
+  }
+
+  private dropContents(): void {
+    this.file &&= { path: this.file.path, contents: undefined };
+  }
+}

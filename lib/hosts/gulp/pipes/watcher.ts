@@ -1,0 +1,132 @@
+import { errorMonitor } from 'node:events';
+import type { Run } from '../../../build/run';
+import type { Observer } from '../../../session/observer';
+import { CallStack } from './call-stack';
+import { type Globs, Origin } from './origin';
+import { isStreamx, PART, type Stream } from './piping';
+import { Stage } from './stage';
+import { Meter, Stopwatch } from './stopwatch';
+import { StreamErrors } from './stream-errors';
+import { TaskPipes } from './task-pipes';
+
+/** For each task, and for all that happens outside tasks. A task may make streams without end, and a stack costs time. */
+const MOST_STACKS = 4000;
+
+/** Keeps a stage for each stream that a task joins to a pipe. */
+export class PipeWatcher {
+  readonly errors: StreamErrors;
+  private readonly origins = new WeakMap<object, Origin | undefined>();
+  private readonly stages = new WeakMap<object, Stage>();
+  private readonly pipes = new WeakMap<Run, TaskPipes>();
+  private readonly stacksTaken = new WeakMap<object, number>();
+  /** The streams that got a reader before they were joined. */
+  private readonly read = new WeakSet<object>();
+  private stopwatch?: Stopwatch;
+  /** Those of the `src` that is being made. */
+  private globs?: Globs;
+  private isStopped = false;
+
+  constructor(private readonly observer: Observer) {
+    this.errors = new StreamErrors(observer);
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.stopwatch?.stop();
+  }
+
+  /** What a task's function has returned. */
+  noteResult(run: Run, result: unknown): void {
+    const stage = this.stages.get(result as object);
+    if (stage) this.errors.results.set(run, stage);
+  }
+
+  globCompiled(pattern: string, options: Globs['options']): void {
+    // The globs of the option `ignore` are compiled with other options.
+    if (!Array.isArray(options.ignore) || !CallStack.isCompilingForSrc()) return;
+    (this.globs ??= { patterns: new Set(), options }).patterns.add(pattern);
+  }
+
+  /** A listener is about to be added to a stream. */
+  listening(stream: Stream, event: unknown): void {
+    const origin = this.originOf(stream);
+    if (event === 'data' || event === 'readable') {
+      const run = origin?.role === 'src' ? this.observer.scopes.currentRun() : undefined;
+      const stage = this.stages.get(stream) ?? (run && this.stageOf(stream, run, () => this.stack()));
+      if (stage) stage.hasReader = true;
+      else this.read.add(stream);
+    } else if (event === 'end') {
+      const stage = this.stages.get(stream);
+      const stack = stage?.isUsers && !stage.hasReader && stage.next.length === 0 ? this.stack() : undefined;
+      if (stage && stack?.isUsers && !stack.isInPipeline) stage.isEndAwaited = true;
+    }
+  }
+
+  /** `join` calls the original `pipe`, which may start the flow before it returns. */
+  pipe(run: Run, source: Stream, destination: Stream, options: unknown, join: () => unknown): unknown {
+    let stack: CallStack | undefined;
+    const joining = (): CallStack | undefined => (stack ??= this.stack());
+    const [from, to] = [this.stageOf(source, run, joining), this.stageOf(destination, run, joining)];
+    from.next.push(to);
+    to.previous.push(from);
+    const before = new Set(destination.listeners('error'));
+    const result = join();
+    // With a callback, as from streamx's own `pipeline`, the error goes to that.
+    if (typeof options !== 'function')
+      for (const listener of destination.listeners('error'))
+        if (!before.has(listener)) this.errors.pipeListens(listener, from);
+    return result;
+  }
+
+  private stack(): CallStack | undefined {
+    const owner = this.observer.scopes.currentRun() ?? this;
+    const taken = this.stacksTaken.get(owner) ?? 0;
+    this.stacksTaken.set(owner, taken + 1);
+    return taken < MOST_STACKS ? new CallStack() : undefined;
+  }
+
+  private originOf(stream: Stream): Origin | undefined {
+    if (this.origins.has(stream)) return this.origins.get(stream);
+    const stack = this.stack();
+    const origin = stack && new Origin(stack);
+    this.origins.set(stream, origin);
+    // The last thing that `src` does is to make the stream that it returns.
+    if (origin?.role === 'src' && origin.isUsersCall) origin.globs = this.globs;
+    if (origin?.role !== 'inner') this.globs = undefined;
+    return origin;
+  }
+
+  private stageOf(stream: Stream, run: Run, joining: () => CallStack | undefined): Stage {
+    const known = this.stages.get(stream);
+    if (known) return Object.assign(known, { run, isShared: known.isShared || known.run !== run });
+    const { patches } = this.observer.state;
+    const origin = this.originOf(stream);
+    const stage = new Stage(run, origin?.role ?? 'plugin', isStreamx(stream));
+    if (stage.role !== 'inner') {
+      const pipes = this.pipesOf(run);
+      const join = origin && joining();
+      stage.watch(stream, patches, pipes);
+      stage.isUnknown ||= !join;
+      stage.hasReader = this.read.has(stream);
+      if (origin && join) {
+        Object.assign(stage, { name: origin.nameFor(join.joiner), place: origin.stack.placeWith(join) });
+        Object.assign(stage, { isUsers: join.isUsers, globs: origin.globs });
+        if (pipes.isMeasured && stage.hasOwnCallback)
+          stage.meter = new Meter((this.stopwatch ??= new Stopwatch(patches)));
+      }
+      pipes.add(stage);
+    }
+    // A stack holds on to all the objects in it.
+    this.origins.set(stream, undefined);
+    this.stages.set(stream, stage);
+    const failed = (thrown: unknown): unknown => this.isStopped || this.errors.failed(stream, stage, thrown);
+    stream.on(errorMonitor, patches.guard(PART, failed));
+    return stage;
+  }
+
+  private pipesOf(run: Run): TaskPipes {
+    const pipes = this.pipes.get(run) ?? new TaskPipes(run, this.observer.sessionOf(run));
+    this.pipes.set(run, pipes);
+    return pipes;
+  }
+}
