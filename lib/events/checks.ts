@@ -18,5 +18,5 @@ export function isCheck(rule: string | undefined): rule is Check {
 }
 
 export function isCheckOn(rule: Check, { properties }: Project): boolean {
-  return /^(?:on|true|yes)?$/i.test(properties[`Checks.${rule}`]?.trim() ?? '');
+  return /^(?:on|true|yes)?$/i.test(properties[`Rules.${rule}`]?.trim() ?? '');
 }

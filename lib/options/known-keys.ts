@@ -8,7 +8,7 @@ const under = (prefix: string, names: string): string[] => names.split(' ').map(
 const SWITCHES = [
   ...under('MailLogger', 'ssl starttls.enable starttls.require tls.checkserveridentity attachHtml'),
   ...under('MailLogger', 'success.notify failure.notify'),
-  ...CHECKS.map((rule) => `Checks.${rule}`),
+  ...CHECKS.map((rule) => `Rules.${rule}`),
 ];
 
 const KNOWN_KEYS = [
@@ -40,7 +40,7 @@ export function findMistakes(entries: ReadonlyMap<string, Property>): string[] {
     }
     const match = nearest(key, KNOWN_KEYS);
     if (match) return `Unknown property ${key} (from ${source}). Did you mean "${match}"?`;
-    if (key.startsWith('Checks.'))
+    if (key.startsWith('Rules.'))
       return `Unknown property ${key} (from ${source}). The checks are ${CHECKS.join(', ')}.`;
     return /^(?:Mail|AnsiColor|Progress|Xml|JUnit|Html|Json|Summary)Logger\./i.test(key)
       ? `Unknown property ${key} (from ${source}).`

@@ -151,7 +151,7 @@ test('a check can be turned off, and the others go on', async () => {
     { typo: `() => src('none/*')`, unread: `async () => { src('js/*').pipe(each()); }` },
     { files: scripts(40) },
   );
-  const { all, problems } = await app.run(['-DChecks.empty-glob=false']);
+  const { all, problems } = await app.run(['-DRules.empty-glob=false']);
   expect([problems.map(({ rule }) => rule), all.includes('none')]).toEqual([['unread-stream'], false]);
 });
 
