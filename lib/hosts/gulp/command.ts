@@ -51,7 +51,7 @@ export class GulpCommand implements Command {
     const [words, dialect] = this.antWords ? [this.antWords, 'ant' as const] : [this.words, 'gulp' as const];
     const launchDir = process.env.INIT_CWD ?? process.cwd();
     const disowns = sharedFlags(launchDir, this.host.observer.state.terminal.warn);
-    const { isSilent, level } = verbosityOf(this.folder);
+    const { isSilent, level } = verbosityOf(this.folder, this.words);
     const commandLine = (readsFlags: boolean): CommandLine => {
       const { flags, hostLevel = level } = readCommandLine(words, dialect, readsFlags, disowns);
       return { flags, hostLevel, isHostSilent: isSilent };

@@ -18,7 +18,10 @@ const PRINTERS: [Priority, string[]][] = [
 ];
 
 /** How much the gulp-cli in `folder` has been told to print, by its flags and its config file together. */
-export function verbosityOf(folder: string): Verbosity {
+export function verbosityOf(folder: string, words: readonly string[]): Verbosity {
+  // gulp-cli splits Ant's `-Dkey=value` into letters, and takes an L or an S in the key for its own flags.
+  if (words.some((word) => /^-D[^=]*[LS][^=]*=/.test(word)))
+    return { isSilent: words.includes('--silent') || words.includes('-S') };
   const gulplog = require(require.resolve('gulplog', { paths: [folder] })) as EventEmitter;
   const isHeard = (level: string, names: string[]): boolean =>
     gulplog.listeners(level).some(({ name }) => names.includes(name));
