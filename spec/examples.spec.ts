@@ -41,6 +41,14 @@ test.each([
   expect(cases.map(({ attributes }) => attributes.name)).toEqual(expect.arrayContaining(['core.copy', 'api.copy']));
 });
 
+test('the stall is explained, and its cure works', async () => {
+  const app = example('stall');
+  expect((await app.gulp()).stdout).toMatch(
+    /\] \d\d pages were written\n\nBUILD SUCCESSFUL\ngulpfile.js:21: warning: Nothing reads .*\[unread-stream\]/,
+  );
+  expect((await app.gulp(['mended'])).stdout).toMatch(/100 pages were written\n\nBUILD SUCCESSFUL\nTotal time/);
+});
+
 test('the custom logger and listener work', async () => {
   const { stdout } = await example('custom').gulp(['--logger', './symbol-logger.js', '--listener', './slowest.mjs']);
   expect(stdout).toMatch(
