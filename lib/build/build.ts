@@ -98,7 +98,7 @@ export class Build {
     );
     [run.subBuild, run.problems] = [subBuild, undefined];
     this.subBuilds.add(subBuild);
-    this.emit('subBuildStarted', { project, time, target: run.target, task: run.task });
+    if (!subBuild.isSameProject) this.emit('subBuildStarted', { project, time, target: run.target, task: run.task });
     return run;
   }
 
@@ -241,7 +241,7 @@ export class Build {
       this.emit('taskFinished', { target: run.target, task: run.task, ...verdict, ...findings(run.problems.list()) });
     }
     if (run.own.target) this.emit('targetFinished', { target: run.target, ...verdict });
-    if (run.subBuild)
+    if (run.subBuild && !run.subBuild.isSameProject)
       this.emit('subBuildFinished', { project: run.subBuild.project, target: run.target, task: run.task, ...verdict });
   }
 }

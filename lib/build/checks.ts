@@ -42,8 +42,8 @@ function hadToWait(run: Run, earlier: Run): boolean {
 /** Turns what is known of a build's pipes and children into problems. */
 export class BuildChecks {
   private readonly streams = new Map<Run, TaskStreams>();
-  /** The tasks that ended ahead of their streams, and whether a step that waited for them has started. */
-  private readonly endedEarly = new Map<Run, boolean>();
+  /** The tasks that ended ahead of their streams, and the steps that waited for them. */
+  private readonly endedEarly = new Map<Run, Set<Run>>();
   private isOver = false;
 
   constructor(
@@ -67,18 +67,16 @@ export class BuildChecks {
   }
 
   runStarted(run: Run): void {
-    for (const [earlier, isDue] of this.endedEarly) {
-      const streams = this.streams.get(earlier);
-      if (streams?.isAtWork && !isDue && !hadToWait(run, earlier)) continue;
-      this.endedEarly.set(earlier, true);
-      if (run.step.isComposite) continue;
-      streams?.overtaken(run.name);
+    for (const [earlier, later] of this.endedEarly) {
+      if (hadToWait(run, earlier)) later.add(run);
+      if (run.step.isComposite || !ancestry(run).some((each) => later.has(each))) continue;
+      this.streams.get(earlier)?.overtaken(run.name);
       this.endedEarly.delete(earlier);
     }
   }
 
   taskPassed(run: Run): void {
-    if (this.streams.get(run)?.isAtWork) this.endedEarly.set(run, false);
+    if (this.streams.get(run)?.isAtWork) this.endedEarly.set(run, new Set());
   }
 
   /** The event loop has run dry. */

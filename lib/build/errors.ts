@@ -21,8 +21,7 @@ export class BuildErrors {
 
   add(run: Run | undefined, fault: Fault, loss?: Loss): void {
     const recorded = { run, fault, loss };
-    this.all.add(recorded);
-    this.untold.add(recorded);
+    if (!loss?.isOnlyCause) for (const set of [this.all, this.untold]) set.add(recorded);
     if (!loss) this.reported.add(fault.thrown);
     else if (this.losses.has(run)) this.losses.get(run)?.push(recorded);
     else this.losses.set(run, [recorded]);

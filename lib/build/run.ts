@@ -31,6 +31,8 @@ export interface Fault {
 /** A sub-build, as its parent's build sees it. */
 export interface SubBuildHandle {
   readonly project: Project;
+  /** It runs more tasks of its parent's build file, so no logger hears of a sub-build. */
+  readonly isSameProject?: boolean;
   /** Its own build's finish, once it has one. */
   readonly outcome?: BuildEvent;
   /** Finishes its targets and tasks, if they have not finished. */
@@ -50,6 +52,8 @@ export interface Loss extends Pick<Clues, 'streamed'> {
   readonly label: string;
   /** One line on the cause and the cure. */
   readonly explanation: string;
+  /** Somebody may have dealt with it, so it counts only as the cause of a task that never completes. */
+  readonly isOnlyCause?: boolean;
   /** Somebody has got it after all. */
   isFound(): boolean;
   /** It has stopped the task for good. */

@@ -27,6 +27,20 @@ describe('on gulp 5, whose src drops the error of the next stream', () => {
     expect(all).not.toContain('Warning');
   });
 
+  test('so is one that a wrapper emits again, which gets no word if the task completes', async () => {
+    const app = project(
+      `${PLUGINS} const wrap = (last) => { const first = new (require('stream').PassThrough)({ objectMode: true });
+        const outer = new Transform({ objectMode: true, transform(file, _, done) { first.write(file); last.once('data', (made) => done(null, made)); } });
+        first.pipe(last).on('error', (error) => outer.emit('error', error)); return outer; };
+      const stopped = () => src('a.txt').pipe(wrap(stopping())).pipe(dest('out'));
+      exports.default = parallel(stopped, function completed() { return src('a.txt').pipe(wrap(goingOn())).pipe(dest('out')); });`,
+      { files },
+    );
+    const { all } = await app.gulp();
+    expect(all).toMatch(/Task "stopped" failed:\n.*a\.txt:1: a mistake.*\n.*gulp did not see/);
+    expect(occurrences(all, 'a mistake')).toBe(1);
+  });
+
   test('it is a warning of a task that gulp counts as done, and of the closing block', async () => {
     const app = project(`${PLUGINS} exports.t = () => src('a.txt').pipe(goingOn()).pipe(dest('out'));`, { files });
     const { status, stdout } = await app.gulp(['t', ...RECORD]);

@@ -119,9 +119,7 @@ test('a near miss and a switch that is neither on nor off get a warning', () => 
 });
 
 test('a check is turned off by its rule, and a slip in that is named', () => {
-  expect(
-    read('Rules.empty-glob=false\nRules.stuck-streams=no\nRules.all=no\nRules.unread-stream=0').warnings,
-  ).toEqual([
+  expect(read('Rules.empty-glob=false\nRules.stuck-streams=no\nRules.all=no\nRules.unread-stream=0').warnings).toEqual([
     expect.stringContaining('Did you mean "Rules.stuck-stream"?'),
     expect.stringContaining('Unknown property Rules.all (from /a.properties). The checks are unread-stream, '),
     expect.stringContaining('is "0", which counts as off.'),

@@ -2,6 +2,7 @@
 import { statSync } from '../../system/fs';
 import { resolve } from 'node:path';
 import type { Disowns } from '../../options/flags';
+import { extras } from '../../reporting/load-extras';
 
 /** Why `-l` cannot mean a log file here, if it cannot. */
 function objectionTo(value: string, launchDir: string): string | undefined {
@@ -16,8 +17,7 @@ function objectionTo(value: string, launchDir: string): string | undefined {
     return undefined;
   }
   if (stats.isDirectory()) return 'names a folder';
-  const { isSpecial } = require('../../loggers/files/report-file') as typeof import('../../loggers/files/report-file');
-  const { isEmptyOrLog } = require('../../options/earlier-log') as typeof import('../../options/earlier-log');
+  const { isSpecial, isEmptyOrLog } = extras();
   return isSpecial(path) || isEmptyOrLog(path) ? undefined : 'names a file that is not a log';
 }
 

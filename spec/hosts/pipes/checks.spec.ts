@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { MAJORS, occurrences } from '../../support/project';
 import { byTask, KINDS, pipesProject, scripts } from './rig';
 
-const like = expect.stringMatching;
+const like = (pattern: RegExp) => expect.stringMatching(pattern);
 const forKinds = <T>(name: string, value: (kind: string) => T) =>
   Object.fromEntries(KINDS.map((kind) => [`${name}_${kind}`, value(kind)]));
 const IMAGE = Buffer.from(Array.from({ length: 4000 }, (_, index) => 128 + (index % 128)));
@@ -69,7 +69,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 
   test('healthy builds get no word', async () => {
-    const failing = `each(function (file, next) { next(new Error('bad')); })`;
+    const failing = `each((file, next) => setTimeout(next, 500, new Error('bad')))`;
     const app = pipesProject(
       {
         ...forKinds('returned', (kind) => `() => src('js/*').pipe(make.${kind}()).pipe(dest('out'))`),
@@ -82,7 +82,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
         last: `async () => { src('js/*').pipe(dest('out')); }`,
         beside: `parallel(async () => { src('js/*').pipe(dest('out')); }, series(async () => {}, async () => {}))`,
         endless: `series(async () => { const changes = new PassThrough({ objectMode: true }); changes.pipe(dest('out')); src('js/*').on('data', (file) => changes.write(file)); }, async () => {})`,
-        handled: `(done) => void src('js/*').pipe(${failing}).on('error', () => done()).pipe(dest('out'))`,
+        handled: `(done) => void src('js/f10[01].js').pipe(${failing}).on('error', () => done()).pipe(dest('out'))`,
         firstOnly: `(done) => void src('js/f100.js').pipe(each(() => done()))`,
         endsItself: `() => src('js/*').pipe(make.through2(pass, function () { this.push(null); })).pipe(dest('out'))`,
         objects: `async () => { require('stream').Readable.from(Array(99).fill({})).pipe(each()); }`,

@@ -36,12 +36,9 @@ function figuresOf(alike: readonly Stage[], baseDir: string): Figures {
 }
 
 export function describePipes(stages: readonly Stage[], baseDir: string): Figures[][] {
-  const known = new Set(stages);
   const alike = new Map<string, Stage[][]>();
   for (const chain of chainsOf(stages)) {
-    const isBlind = chain.some(
-      (stage) => stage.isUnknown || stage.followers.some((each) => !known.has(each) && each.isUnknown),
-    );
+    const isBlind = chain[0]?.connected().some(({ isUnknown }) => isUnknown);
     const hasFiles = chain.some(({ role, filesIn, filesOut }) => role === 'src' || filesIn + filesOut > 0);
     // The pipes inside a plugin are its own affair, but for the plugins that the user has handed to it.
     const isOfInterest = chain.some(({ isUsers, role }) => isUsers || role !== 'plugin');

@@ -3,7 +3,7 @@
 import type { Run } from '../../../build/run';
 import type { StreamedFile } from '../../../problems/streamed';
 import type { Observer } from '../../../session/observer';
-import type { Stream } from './piping';
+import { isStreamx, type Stream } from './piping';
 import type { Stage } from './stage';
 
 const LABEL = "gulp lost this stream's error";
@@ -19,8 +19,8 @@ export class StreamErrors {
   private readonly files = new WeakMap<object, StreamedFile | undefined>();
   /** The listeners for `error` that `pipe` added. Of these, streamx's keep the error, and the others emit it again. */
   private readonly plumbing = new WeakMap<object, 'keeps' | 'passes'>();
-  /** Whether each error that has been reported has reached a listener since. */
-  private readonly states = new WeakMap<object, { isFound: boolean }>();
+  /** For each error, the stream at which it last reached a listener, unless it has been lost since. */
+  private readonly states = new WeakMap<object, { foundAt?: Stage }>();
 
   constructor(private readonly observer: Observer) {}
 
@@ -29,8 +29,15 @@ export class StreamErrors {
     return isObject(thrown) ? this.files.get(thrown) : undefined;
   }
 
-  pipeListens(listener: object, source: Stage): void {
-    if (!this.plumbing.has(listener)) this.plumbing.set(listener, source.isStreamx ? 'keeps' : 'passes');
+  /** Runs `join`, a call of `pipe`, and notes the listeners that it adds. */
+  piping(source: Stream, destination: Stream, join: () => unknown): unknown {
+    const listeners = (): object[] => [source, destination].flatMap((stream) => stream.listeners('error'));
+    const before = new Set(listeners());
+    const result = join();
+    for (const listener of listeners())
+      if (!before.has(listener) && !this.plumbing.has(listener))
+        this.plumbing.set(listener, isStreamx(source) ? 'keeps' : 'passes');
+    return result;
   }
 
   failed(stream: Stream, stage: Stage, thrown: unknown): void {
@@ -41,16 +48,19 @@ export class StreamErrors {
     if (!files.has(key)) files.set(key, file);
     const kinds = stream.listeners('error').map((listener) => plumbing.get(listener));
     const known = states.get(key);
-    if (kinds.includes(undefined)) states.set(key, Object.assign(known ?? {}, { isFound: true }));
-    if (known || kinds.includes(undefined) || !kinds.includes('keeps')) return;
-    const state = { isFound: false };
+    if (kinds.includes(undefined)) states.set(key, Object.assign(known ?? {}, { foundAt: stage }));
+    if (kinds.includes(undefined) || !kinds.includes('keeps')) return;
+    // A wrapper such as gulp-if listens only to emit the error again. Upstream, it is streamx tearing the pipe down.
+    if (known && (!known.foundAt || known.foundAt.upstream().includes(stage))) return;
+    const state: { foundAt?: Stage } = {};
     states.set(key, state);
     this.observer.sessionOf(run)?.errorLost(run, {
       thrown,
-      streamed: file,
+      streamed: files.get(key),
+      isOnlyCause: known !== undefined,
       label: LABEL,
       explanation: EXPLANATION,
-      isFound: () => state.isFound,
+      isFound: () => state.foundAt !== undefined,
       // gulp waits for the end of the stream that the task returned, and a destroyed stream ends nothing after it.
       isFinal: () =>
         stream.destroyed === true && !stage.hasEnded && stage.downstream().some((each) => each === results.get(run)),

@@ -69,13 +69,8 @@ export class PipeWatcher {
     const [from, to] = [this.stageOf(source, run, joining), this.stageOf(destination, run, joining)];
     from.next.push(to);
     to.previous.push(from);
-    const before = new Set(destination.listeners('error'));
-    const result = join();
-    // With a callback, as from streamx's own `pipeline`, the error goes to that.
-    if (typeof options !== 'function')
-      for (const listener of destination.listeners('error'))
-        if (!before.has(listener)) this.errors.pipeListens(listener, from);
-    return result;
+    // With a callback, as from streamx's own `pipeline`, an error goes to that.
+    return typeof options === 'function' ? join() : this.errors.piping(source, destination, join);
   }
 
   private stack(): CallStack | undefined {
