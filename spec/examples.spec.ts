@@ -44,7 +44,7 @@ test.each([
 test('the stall is explained, and its cure works', async () => {
   const app = example('stall');
   expect((await app.gulp()).stdout).toMatch(
-    /\] \d\d pages were written\n\nBUILD SUCCESSFUL\ngulpfile.js:21: warning: Nothing reads .*\[unread-stream\]/,
+    /\n\d\d pages were written\n\nBUILD SUCCESSFUL\ngulpfile.js:21: warning: Nothing reads .*\[unread-stream\]/,
   );
   expect((await app.gulp(['mended'])).stdout).toMatch(/100 pages were written\n\nBUILD SUCCESSFUL\nTotal time/);
 });

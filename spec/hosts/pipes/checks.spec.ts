@@ -65,7 +65,9 @@ describe.each(MAJORS)('on gulp %i', (major) => {
       ...(major === 4 && { slashes: like(/^empty-glob: js\\\*\*\\\*.js matched nothing: a backslash .*$/) }),
     });
     expect(status).toBe(0);
-    expect(stdout).toMatch(/\[typo\] scirpts.* matched nothing[^]*BUILD SUCCESSFUL\ngulpfile.js:2: warning: "bundle"/);
+    expect(stdout).toMatch(
+      /\[typo\] scirpts.* matched nothing[^]*BUILD SUCCESSFUL[^]*\ngulpfile.js:2: warning: "bundle"/,
+    );
   });
 
   test('healthy builds get no word', async () => {

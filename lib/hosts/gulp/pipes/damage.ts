@@ -3,7 +3,8 @@ import { isUtf8 } from 'node:buffer';
 import type { Diagnosis } from '../../../build/checks';
 import { count } from '../../../events/text';
 import { closeSync, openSync, readFileSync, readSync } from '../../../system/fs';
-import type { Stage, Vinyl } from './stage';
+import type { Stage } from './stage';
+import type { Vinyl } from './stream';
 import { shortPath } from './wording';
 
 const REPLACEMENT = Buffer.from('\ufffd');

@@ -1,24 +1,12 @@
 // The hooks that every build has. The code that watches streams is loaded when the first one is made.
-import type { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
 import { type Call, type Undo, undoAll } from '../../../process/patch';
 import type { Observer } from '../../../session/observer';
 import { loadedModules } from '../loaded-modules';
+import { isStreamx, PART, type Stream } from './stream';
 import type { PipeWatcher } from './watcher';
 
-export const PART = 'the errors, problems and figures of streams';
-
-/** A stream of Node's, of readable-stream's or of streamx's, or one in the style of Node 0.8. */
-export type Stream = EventEmitter & {
-  destroyed?: boolean;
-  _duplexState?: unknown;
-  _readableState?: { objectMode?: boolean } | null;
-  _writableState?: { objectMode?: boolean } | null;
-};
-
 const watcherModule = (): typeof import('./watcher') => require('./watcher') as typeof import('./watcher');
-
-export const isStreamx = (stream: Stream): boolean => typeof stream._duplexState === 'number';
 
 function isStream(value: unknown): value is Stream {
   return typeof (value as Partial<Stream> | undefined)?.listeners === 'function';

@@ -4,14 +4,8 @@ import type { StreamedFile } from '../../../problems/streamed';
 import type { AnyFunction, Around, Call, Patches } from '../../../process/patch';
 import type { Place } from './call-stack';
 import type { Globs, Role } from './origin';
-import { PART, type Stream } from './piping';
+import { PART, type Stream, type Vinyl } from './stream';
 import type { Meter } from './stopwatch';
-
-export interface Vinyl {
-  readonly path: string;
-  readonly contents: unknown;
-  readonly stat?: { readonly size?: number } | null;
-}
 
 /** What a stage's owner wants to hear. */
 export interface StageListener {

@@ -5,8 +5,7 @@ import { AsyncResource, createHook, executionAsyncResource } from 'node:async_ho
 import { performance } from 'node:perf_hooks';
 import type { Patches } from '../../../process/patch';
 import { preciseNow } from '../../../system/clock';
-import { PART } from './piping';
-import type { Vinyl } from './stage';
+import { PART, type Vinyl } from './stream';
 
 /** There is no figure if the doubt is more than this part of the time, and more than this many milliseconds. */
 const [MOST_DOUBT, NEGLIGIBLE_MS] = [0.2, 2];

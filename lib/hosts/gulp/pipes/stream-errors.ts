@@ -3,7 +3,7 @@
 import type { Run } from '../../../build/run';
 import type { StreamedFile } from '../../../problems/streamed';
 import type { Observer } from '../../../session/observer';
-import { isStreamx, type Stream } from './piping';
+import { isStreamx, type Stream } from './stream';
 import type { Stage } from './stage';
 
 const LABEL = "gulp lost this stream's error";

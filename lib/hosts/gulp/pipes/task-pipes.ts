@@ -6,8 +6,9 @@ import type { Session } from '../../../session/session';
 import { DamagedFiles } from './damage';
 import { findEmptyGlob } from './empty-glob';
 import { describePipes } from './figures';
-import type { Stage, StageListener, Vinyl } from './stage';
+import type { Stage, StageListener } from './stage';
 import { findAwaited, findStalls } from './stalls';
+import type { Vinyl } from './stream';
 
 /** A task may make streams without end. The latest are kept in any case, to tell which file a compiler is working on. */
 const [MOST_STAGES, MOST_RECENT] = [2000, 50];

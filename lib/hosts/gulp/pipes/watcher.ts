@@ -3,7 +3,7 @@ import type { Run } from '../../../build/run';
 import type { Observer } from '../../../session/observer';
 import { CallStack } from './call-stack';
 import { type Globs, Origin } from './origin';
-import { isStreamx, PART, type Stream } from './piping';
+import { isStreamx, PART, type Stream } from './stream';
 import { Stage } from './stage';
 import { Meter, Stopwatch } from './stopwatch';
 import { StreamErrors } from './stream-errors';
