@@ -104,7 +104,10 @@ testPlugins(grunt, {
     build: using('grunt-mocha-test', 'mochaTest', `{ all: 'test/*.js' }`),
     files: mochaTest(2),
     prints: '1 passing',
-    broken: [{ files: mochaTest(3), place: 'test/sum.js:2:21', cause: '2 !== 3' }],
+    broken: [
+      { files: mochaTest(3), place: 'test/sum.js:2:21', cause: '2 !== 3' },
+      { files: { 'test/sum.js': BAD_SCRIPT['src/a.js'] }, place: 'test/sum.js:2', cause: 'Unexpected token' },
+    ],
   },
   'grunt-contrib-less': lessThrough(load('grunt-contrib-less')),
   'grunt-contrib-nodeunit': {

@@ -142,6 +142,37 @@ test("nodeunit's failures have their test, message and values", () => {
   ]);
 });
 
+test("mocha's time-outs have their file, and an error of any class its line", () => {
+  expect(
+    read(
+      '  1) waits:',
+      '     Error: Timeout of 5ms exceeded. For async tests and hooks, ensure "done()" is called; if returning a Promise, ensure it resolves. (/app (old)/a.js)',
+      '      at listOnTimeout (node:internal/timers:581:17)',
+      '      at processTimers (node:internal/timers:519:7)',
+      '  2) gets:',
+      '     Uncaught HttpException: refused',
+      '      at test/a.js:5:39',
+    ),
+  ).toEqual([
+    '/app (old)/a.js | waits: Timeout of 5ms exceeded',
+    'test/a.js:5:39 | gets: Uncaught HttpException: refused',
+  ]);
+});
+
+test("the failures of nodeunit's own reporter are read, and a stack after a linter's total is none", () => {
+  const stack = ['AssertionError: 2 == 3', '    at Object.adds (/app/a.js:2:11)'];
+  expect(read('✖ adds', '', 'Assertion Message: wrong sum', ...stack, '✖ 1 problem (1 error)', ...stack)).toEqual([
+    '/app/a.js:2:11 | adds: wrong sum: 2 == 3',
+  ]);
+});
+
+test('a syntax error that Node prints has its file and line', () => {
+  const lines = ['/app/a.js:2', 'let x = ;', '        ^', '', "SyntaxError: Unexpected token ';'"];
+  expect(read(...lines, '    at wrapSafe (node:internal/modules/cjs/loader:1464:18)')).toEqual([
+    "/app/a.js:2 | SyntaxError: Unexpected token ';'",
+  ]);
+});
+
 function problemsOf(lines: string[]) {
   const problems = new TaskProblems({ kind: 'task', id: 1, name: 'lint' }, __dirname);
   for (const line of lines) if (problems.reader.note(line)) problems.reader.read();

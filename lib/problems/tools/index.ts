@@ -4,10 +4,11 @@ import { printedByEsbuild, thrownByEsbuild } from './esbuild';
 import { thrownWithFields } from './fields';
 import { printedByJsHint } from './jshint';
 import { printedByLess } from './less';
+import { printedByNode } from './node';
 import { printedByRollup } from './rollup';
 import { printedBySass, thrownBySass } from './sass';
 import { printedByLinter } from './stylish';
-import { printedByMocha, printedByNodeunit } from './test-runners';
+import { printedByMocha, printedByNodeunit, printedByNodeunitItself } from './test-runners';
 import { printedByTypeScript } from './typescript';
 import { printedByWebpack, thrownByWebpack } from './webpack';
 
@@ -21,8 +22,10 @@ export const PRINTED_FORMS: readonly PrintedForm[] = [
   printedByJsHint,
   printedByLess,
   printedByRollup,
+  printedByNode,
   printedByMocha,
   printedByNodeunit,
+  printedByNodeunitItself,
   printedCommonly,
 ];
 

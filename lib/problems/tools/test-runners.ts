@@ -3,7 +3,9 @@ import type { Above, PrintedForm } from '../forms';
 import { framePlace } from '../stack';
 
 const NUMBERED = /^ +\d{1,9}\) (?=\S)/;
-const ERROR_NAME = /^\w{0,40}Error(?: \[\w{1,60}\])?: /;
+const ERROR_NAME = /^(?:Uncaught )?\w{0,40}(?:Error|Exception)(?: \[\w{1,60}\])?: /;
+/** Its stack is Node's alone, so mocha adds the file. */
+const TIMEOUT = /^ +Error: Timeout of \d+ms exceeded\..*?resolves\. \((.+)\)$/;
 
 /** The lines above, from the nearest one that `isStart`. Nothing if there is none, or a frame has had its turn since. */
 function linesFrom(above: Above, isStart: (line: string) => boolean): string[] | undefined {
@@ -16,8 +18,11 @@ function linesFrom(above: Above, isStart: (line: string) => boolean): string[] |
   return undefined;
 }
 
+const withoutName = (error: string): string => error.replace(/^(?:Assertion)?Error(?: \[\w+\])?: /, '');
+
 export const printedByMocha: PrintedForm = (text, above) => {
-  const place = framePlace(text);
+  const [, file] = TIMEOUT.exec(above.line(1) ?? '') ?? [];
+  const place = file ? { file } : framePlace(text);
   const report = place && linesFrom(above, (line) => NUMBERED.test(line));
   if (!place || !report) return undefined;
   const lines = report.map((line, index) => (index === 0 ? line.replace(NUMBERED, '') : line).trim());
@@ -26,8 +31,8 @@ export const printedByMocha: PrintedForm = (text, above) => {
   const [error = '', next = ''] = lines.slice(titleLength).filter(Boolean);
   if (!lines[titleLength - 1] || !ERROR_NAME.test(error)) return undefined;
   // Node's assertions give the values below their heading, or else a diff.
-  const values = error.endsWith(':') && !/^(?:\+ |at )/.test(next) ? ` ${next}` : '';
-  const message = error.replace(/^(?:Assertion)?Error(?: \[\w+\])?: /, '') + values;
+  const values = next === '' || /^(?:\+ |at )/.test(next) ? '' : `: ${next}`;
+  const message = withoutName(file ? error.slice(0, error.indexOf('.')) : error.replace(/:$/, () => values));
   return { ...place, severity: 'error', text: `${lines.slice(0, titleLength).join(' ')} ${message}` };
 };
 
@@ -40,6 +45,21 @@ export const printedByNodeunit: PrintedForm = (text, above) => {
   const before = above.line(report.length + 1) ?? '';
   const [, message] = /^Message: (.*)/.exec(before) ?? [];
   const test = message === undefined ? before : above.line(report.length + 2);
-  const cause = error === 'Actual:' ? (message ?? 'the values differ') : [message, error.replace(/^Error: /, '')];
+  const cause = error === 'Actual:' ? (message ?? 'the values differ') : [message, withoutName(error)];
   return { ...place, severity: 'error', text: [test, cause].flat().filter(Boolean).join(': ') };
+};
+
+/** nodeunit's own reporter marks a title with a cross. */
+export const printedByNodeunitItself: PrintedForm = (text, above) => {
+  const place = framePlace(text);
+  const [title = '', ...lines] = (place && linesFrom(above, (line) => line.startsWith('✖ '))) ?? [];
+  const [first = '', second = ''] = lines.filter(Boolean);
+  const [, message] = /^Assertion Message: (.*)/.exec(first) ?? [];
+  const error = message === undefined ? first : second;
+  if (!place || !ERROR_NAME.test(error) || /^✖ \d+ problems? /.test(title)) return undefined;
+  return {
+    ...place,
+    severity: 'error',
+    text: [title.slice(2), message, withoutName(error)].filter(Boolean).join(': '),
+  };
 };
