@@ -57,7 +57,10 @@ testPlugins(grunt, {
   'jit-grunt': lessThrough(`require('jit-grunt')(grunt)`),
   'load-grunt-tasks': lessThrough(`require('load-grunt-tasks')(grunt)`),
   'time-grunt': lessThrough(`require('time-grunt')(grunt); ${load('grunt-contrib-less')}`),
-  'grunt-concurrent': lessThrough(load('grunt-concurrent', 'grunt-contrib-less'), `'concurrent'`),
+  'grunt-concurrent': {
+    ...lessThrough(load('grunt-concurrent', 'grunt-contrib-less'), `'concurrent'`),
+    failedTasks: 2,
+  },
   'grunt-newer': lessThrough(
     `grunt.config('newer.options.cache', 'node_modules/.newer'); ${load('grunt-newer', 'grunt-contrib-less')}`,
     `'newer:less', 'newer:less'`,

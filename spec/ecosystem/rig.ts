@@ -16,6 +16,8 @@ export interface Plugin {
   writes?: string;
   prints?: string;
   broken?: Mistake[];
+  /** The task that started a failed sub-build fails too. */
+  failedTasks?: number;
 }
 
 export interface Mistake {
@@ -113,7 +115,7 @@ async function compare(host: Host, build: string, files: Plugin['files']) {
 }
 
 export function testPlugins(host: Host, plugins: Record<string, Plugin>): void {
-  for (const [name, { build, files, more, writes, prints, broken = [] }] of Object.entries(plugins)) {
+  for (const [name, { build, files, more, writes, prints, broken = [], failedTasks = 1 }] of Object.entries(plugins)) {
     test(`${name}: a green build is the same, and gets no warning`, async () => {
       const { plain, outputs, failures, problems } = await compare(host, build, { ...files, ...more });
       expect(plain.status, plain.output).toBe(0);
@@ -132,8 +134,10 @@ export function testPlugins(host: Host, plugins: Record<string, Plugin>): void {
         expect(plain.status === 0, plain.output).toBe(fate !== undefined);
         const blocks = outputs.flatMap(closingBlocks);
         expect(blocks.map(([outcome]) => outcome)).toEqual(Array(2).fill(fate ? 'SUCCESSFUL' : 'FAILED'));
-        expect(failures).toHaveLength(fate ? 0 : 1);
-        for (const text of fate === 'handled' ? outputs : [...blocks.map(([, text]) => text), ...failures])
+        expect(failures).toHaveLength(fate ? 0 : failedTasks);
+        for (const text of fate === 'handled'
+          ? outputs
+          : [...blocks.map(([, text]) => text), ...(fate ? [] : [failures.join()])])
           for (const part of [place, cause]) expect(text, outputs[0]).toContain(part);
       });
     }
