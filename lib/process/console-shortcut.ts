@@ -37,7 +37,7 @@ export class ConsoleShortcut {
   wentTheLongWay(written: string | Buffer | undefined): void {
     if (++this.linesInLongWay < STRETCH || this.linesLeft > 0) return;
     // Inside a group, the console indents.
-    if (typeof written !== 'string' || written.startsWith(' ') || isDebugged()) return;
+    if (written === undefined || String(written).startsWith(' ') || isDebugged()) return;
     this.undo ??= undoAll(
       ['group', 'groupCollapsed'].map((method) =>
         this.patches.patch(console, method, this.part, (call) => {
