@@ -2,6 +2,7 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { existsSync, statSync } from '../system/fs';
 import type { Launch } from './launch';
+import { BINDING_SOURCE } from './spawn-sync-binding';
 
 const [BUSY, FREE] = [0, 1];
 const START_PATIENCE_MS = 10_000;
@@ -11,7 +12,7 @@ const FIELDS = 'file args cwd uid gid detached windowsHide windowsVerbatimArgume
 
 const PROGRAM = `
 const { port, state } = require('node:worker_threads').workerData;
-const binding = process.binding('spawn_sync');
+const binding = ${BINDING_SOURCE};
 const done = () => (Atomics.store(state, 0, ${FREE}), Atomics.notify(state, 0));
 port.on('message', (options) => {
   try {

@@ -27,7 +27,7 @@ class NeedsImport extends UsageError {
 }
 
 /** `import()` as a file in `folder` would do it, so that a package is looked for in the user's project. */
-function importFrom(folder: string, specifier: string): Promise<unknown> {
+async function importFrom(folder: string, specifier: string): Promise<unknown> {
   const file = join(folder, 'import.cjs');
   const importer = new Module(file) as Module & { _compile(code: string, file: string): void };
   importer._compile('module.exports = (specifier) => import(specifier);', file);

@@ -1,6 +1,8 @@
 // Node may change any of these without notice. The queue of signals is tried in spec/parity/signals.spec.ts.
 import { describe, expect, test } from 'vitest';
+import { cleanEnv } from '../support/process';
 import { project } from '../support/project';
+import { launchInTerminal } from '../support/terminal';
 
 /** Runs the task `t` after `removal` has taken a part away. */
 function without(removal: string, source: string, flags: string[] = []) {
@@ -57,5 +59,16 @@ describe.concurrent('without', () => {
       `exports.t = async () => { for (let line = 0; line < 1500; line++) console.log('line'); };`,
     );
     expect((await running.done).stdout.match(/\[t\] line\n/g)).toHaveLength(1500);
+  });
+
+  test("a terminal's handle, the terminal is written to as a pipe is", async () => {
+    const removal = `process.stdout, process.stderr._handle.getWindowSize = process.stdout._handle.getWindowSize = undefined;`;
+    const app = project(CHILDREN, { files: { 'removal.js': removal } });
+    const words = ['--require', './removal.js', 'node_modules/gulp/bin/gulp.js', 't', '--logger', 'progress'];
+    const { done } = launchInTerminal(process.execPath, words, { cwd: app.dir, env: cleanEnv({ TMPDIR: app.temp }) });
+    expect(await done).toMatchObject({
+      status: 0,
+      all: expect.stringMatching(/\[one\] later\n[^]*\[two\] at once\n[^]*BUILD SUCCESSFUL/),
+    });
   });
 });
