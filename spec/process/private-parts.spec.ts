@@ -61,14 +61,14 @@ describe.concurrent('without', () => {
     expect((await running.done).stdout.match(/\[t\] line\n/g)).toHaveLength(1500);
   });
 
-  test("a terminal's handle, the terminal is written to as a pipe is", async () => {
+  test("a terminal's handle, children print for themselves, and there is no footer", async () => {
     const removal = `process.stdout, process.stderr._handle.getWindowSize = process.stdout._handle.getWindowSize = undefined;`;
     const app = project(CHILDREN, { files: { 'removal.js': removal } });
     const words = ['--require', './removal.js', 'node_modules/gulp/bin/gulp.js', 't', '--logger', 'progress'];
     const { done } = launchInTerminal(process.execPath, words, { cwd: app.dir, env: cleanEnv({ TMPDIR: app.temp }) });
     expect(await done).toMatchObject({
       status: 0,
-      all: expect.stringMatching(/\[one\] later\n[^]*\[two\] at once\n[^]*BUILD SUCCESSFUL/),
+      all: expect.stringMatching(/\nlater\n.*\[one\].*\nat once\n[^]*BUILD SUCCESSFUL/),
     });
   });
 });
