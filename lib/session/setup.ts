@@ -176,7 +176,7 @@ export class Setup {
 
   /** DefaultLogger alone, whatever the settings say. */
   openDefault(): Logging {
-    return this.create(this.beneathParent(defaultSettings({}, this.place)));
+    return this.create(this.beneathParent(defaultSettings({}, this.place), this.launch.commandLine && { flags: [] }));
   }
 
   close(): void {

@@ -71,7 +71,9 @@ export class ParentBuild {
     const own = this.ownChoices(commandLine);
     const frames = this.findFrames(given);
     this.sender = frames && (this.sender ?? new SubBuildSender(frames, parent, this.terminal));
-    this.isReadByProgram = !frames && !own.some(choosesOutput) && ![1, 2].every((fd) => this.isConsole(fd));
+    // A script that attaches loggers by itself has no host that would print in their place.
+    const mayBePlain = !frames && commandLine !== undefined && !own.some(choosesOutput);
+    this.isReadByProgram = mayBePlain && ![1, 2].every((fd) => this.isConsole(fd));
 
     const names = [...parent.sent, ...loading.flatMap((each) => (each.baseDir === launch.baseDir ? each.names : []))];
     // The parent has the same listeners of the user's, which may send something away too.

@@ -103,6 +103,25 @@ test.concurrent('a rebuild that the watcher interrupts is no failure, and the ne
   expect(app.read('junit.xml')).not.toContain('<failure');
 });
 
+test.concurrent('rebuilds that overlap are one build, which tells the failure of either', async () => {
+  const app = watched({ interrupt: true, debounceDelay: 1 });
+  const waits = `task('check', function () { const done = this.async(), name = grunt.file.read('input.txt'); grunt.log.writeln('began ' + name);
+    setInterval(() => fs.existsSync(name) && done(name !== 'third'), 5).unref(); setTimeout(done, 50000); }); task('default'`;
+  app.write('Gruntfile.js', app.read('Gruntfile.js').replace(`task('default'`, waits));
+  const { printed, seen } = startWatching(app, 'watch');
+  await printed('Total time');
+  // The watcher takes the end of the child that it has interrupted for the end of the next, and so lets that one live.
+  for (const name of ['first', 'second', 'third']) {
+    await change(app, { 'input.txt': name });
+    await printed(`began ${name}`);
+  }
+  app.write('second', '');
+  await printed('went on');
+  app.write('third', '');
+  await printed('Total time', 2);
+  expect(story(seen.stdout)).toEqual(['BUILD SUCCESSFUL', 'went on', 'BUILD FAILED']);
+});
+
 test.concurrent('Ctrl-C during a rebuild is told once', async () => {
   const app = watched({ debounceDelay: 1 });
   const { child, printed, done } = app.start(['--listener=xml'], { detached: true });

@@ -76,6 +76,17 @@ test.concurrent.each([
   expect(occurrences(app.read('step.md'), 'BUILD SUCCESSFUL')).toBe(1);
 });
 
+test.concurrent('a piped script that attaches a logger by itself keeps it', async () => {
+  const app = reading('$NODE script.js');
+  app.write(
+    'script.js',
+    `const taker = new (require('undertaker'))(); require('gulp-ant-loggers/api').attach(taker);
+    taker.task('own', async () => console.log('hello')); taker.series('own')(() => {});`,
+  );
+  await app.gulp();
+  expect(app.read('seen.txt')).toContain('[own] hello\n\nBUILD SUCCESSFUL');
+});
+
 test.concurrent("a piped child in another package writes that package's report", async () => {
   const app = withPackages(`exports.default = async () => void execSync('$NODE $GULP --cwd ui inner');`, { ui: INNER });
   await app.gulp([], { env: { GULP_ANT_ARGS: '--listener junit' } });

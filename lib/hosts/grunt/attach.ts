@@ -46,7 +46,8 @@ export function attachGrunt(observer: Observer, grunt: unknown): void {
       "gulp-ant-loggers/grunt needs the Gruntfile's argument. Write require('gulp-ant-loggers/grunt')(grunt).",
     );
   // A watcher loads a changed Gruntfile again. And in another host's process, Grunt is the work of one of its tasks.
-  if (observer.sessions.length > 0) return;
+  const hasBuild = (): boolean => observer.sessions.some(({ launch }) => launch.commandLine);
+  if (hasBuild()) return;
   if (isAboutToRun(grunt)) return openSession(observer, grunt);
 
   // Somebody may only want to read the Gruntfile. `grunt.tasks` calls `options` before it queues the first task.
@@ -55,7 +56,7 @@ export function attachGrunt(observer: Observer, grunt: unknown): void {
     ['options', 'start'].map((method) =>
       patches.patch(grunt.task, method, PART, (call) => {
         undo();
-        if (observer.sessions.length === 0) openSession(observer, grunt);
+        if (!hasBuild()) openSession(observer, grunt);
         return call.instead(() => Reflect.apply(Reflect.get(grunt.task, method), call.self, call.args));
       }),
     ),

@@ -34,7 +34,9 @@ export function followChildGrunts(
     if (!options.grunt || session.isPassive || !setup.needsSpawnHook) return call.run();
     const plugin = callers().flatMap(({ file }) => PLUGIN.exec(file)?.[1] ?? [])[0];
     const isRebuild = plugin === 'contrib-watch';
-    const starter = isRebuild ? runs.startRebuild() : scopes.currentRun();
+    let child: ChildProcess | undefined;
+    const isInterrupted = (): boolean => child?.killed !== false;
+    const starter = isRebuild ? runs.startRebuild(isInterrupted) : scopes.currentRun();
     if (!plugin || !starter || !session.logging) return call.run();
 
     const pipe = new (subBuilds().EventPipe)(session, state, session.logging, options.opts?.stdio);
@@ -43,15 +45,14 @@ export function followChildGrunts(
       // Ctrl-C reaches the child too.
       signals.obey();
       if (error && note?.fault) runs.blame(error, note.fault.thrown);
-      if (isRebuild && !child.killed) runs.endRebuild(error);
+      if (isRebuild && !isInterrupted()) runs.endRebuild(starter, error);
       return pipe.carriesOutput && !isRebuild ? printing.withoutEmptyLines(() => end.run()) : end.run();
     });
 
-    let child: ChildProcess;
     setup.eventPipe = pipe;
     try {
       child = scopes.run(starter, () =>
-        call.run([{ ...options, opts: { ...options.opts, stdio: pipe.stdio } }, ended]),
+        call.run<ChildProcess>([{ ...options, opts: { ...options.opts, stdio: pipe.stdio } }, ended]),
       );
     } finally {
       setup.eventPipe = undefined;

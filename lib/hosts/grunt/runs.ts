@@ -18,8 +18,8 @@ export class Runs {
   hasGivenUp = false;
   /** The outermost first. */
   private readonly open: Frame[] = [];
-  /** Holds a build open while a watcher's child runs it, and from a child that is interrupted until the next. */
-  private rebuild?: Run;
+  /** Each holds the build open while a watcher's child runs, and from a child that is interrupted until the next one. */
+  private readonly rebuilds = new Map<Run, () => boolean>();
   /** For an error that tells of a child Grunt's exit, the error that the child has sent. */
   private readonly causes = new WeakMap<object, unknown>();
 
@@ -28,9 +28,9 @@ export class Runs {
   /** Starts a task. Whatever did not lead to it is over by then. */
   start(step: Step, caller: Frame | undefined): Frame | undefined {
     this.endBelow(caller);
-    this.closeRebuild(undefined);
     const outer = this.session.runStarted({ ...step, isComposite: true }, this.open.at(-1)?.outer);
     if (!outer) return undefined;
+    this.endInterrupted();
     const task = step.isComposite ? undefined : this.session.runStarted({ ...step, isRegistered: false }, outer);
     this.open.push({ outer, task });
     return this.open.at(-1);
@@ -64,14 +64,17 @@ export class Runs {
     this.causes.set(error, cause);
   }
 
-  startRebuild(): Run | undefined {
-    if (!this.rebuild || this.rebuild.result) this.rebuild = this.session.runStarted(NAMELESS, undefined);
-    return this.rebuild;
+  startRebuild(isInterrupted: () => boolean): Run | undefined {
+    const run = this.session.runStarted(NAMELESS, undefined);
+    this.endInterrupted();
+    if (run) this.rebuilds.set(run, isInterrupted);
+    return run;
   }
 
-  endRebuild(error: unknown): void {
-    this.closeRebuild(error ? { thrown: this.causeOf(error, this.rebuild) } : undefined);
-    this.rest();
+  endRebuild(run: Run, error: unknown): void {
+    this.rebuilds.delete(run);
+    this.session.runEnded(run, error ? { thrown: this.causeOf(error, run) } : undefined);
+    if (this.open.length === 0) this.rest();
   }
 
   endAll(): void {
@@ -82,14 +85,16 @@ export class Runs {
   rest(): void {
     for (const frame of this.open) this.complete(frame, undefined);
     this.endAll();
-    if (this.session.build?.hasFailed) this.closeRebuild(undefined);
-    if (!this.rebuild) this.session.rest();
+    if (this.session.build?.hasFailed) this.endInterrupted();
+    if (this.rebuilds.size === 0) this.session.rest();
   }
 
-  private closeRebuild(failure: Frame['failure']): void {
-    const { rebuild } = this;
-    this.rebuild = undefined;
-    if (rebuild && !rebuild.result) this.session.runEnded(rebuild, failure);
+  private endInterrupted(): void {
+    for (const [run, isInterrupted] of this.rebuilds) {
+      if (!isInterrupted()) continue;
+      this.rebuilds.delete(run);
+      this.session.runEnded(run, undefined);
+    }
   }
 
   private endBelow(kept: Frame | undefined): void {
