@@ -90,8 +90,8 @@ export class Writers {
       catchUp: () => isChild && source.child.catchUp(),
       showsDisplays: () => this.showsDisplays,
       logsPrompts: listener.logsPrompts,
-      unfinished: (stream, piece) =>
-        session.setup.keeper?.unfinished({ ...piece, writer: `${id} ${stream}`, task: owner()?.task?.id }),
+      unfinished: (stream, text, priority, isNew) =>
+        session.setup.keeper?.unfinished({ text, priority, isNew, writer: `${id} ${stream}`, task: owner()?.task?.id }),
     });
     this.writers.set(source, writer);
     if (session.setup.sender) this.remotes.set(writer, { id, kind, owner: () => runIn(session.build, owner()) });

@@ -13,7 +13,7 @@ type TakeLineAbove = () => (Line & { readonly printed: string }) | undefined;
 
 interface Row {
   /** A character each, after the colour codes that came before it. A wide one is followed by an empty cell. */
-  readonly cells: (string | undefined)[];
+  readonly cells: string[];
   priority: Priority;
   /** The text goes on in the next row. */
   wraps?: boolean;
@@ -36,8 +36,7 @@ const LONGEST_LINE = 8 * 1024 * 1024;
 const NO_COLOR = '\x1b[m';
 
 const move = (count: number, letter: string): string => (count > 0 ? `\x1b[${count}${letter}` : '');
-const colored = ({ cells }: Row): string => Array.from(cells, (cell) => cell ?? ' ').join('');
-const isBlank = (row: Row): boolean => row.cells.every((cell = '') => stripEscapes(cell).trim() === '');
+const isBlank = (row: Row): boolean => row.cells.every((cell) => stripEscapes(cell).trim() === '');
 
 /**
  * The text of a prompt or a progress display, row by row. Its codes go to the terminal as they are, but for the moves
@@ -106,7 +105,7 @@ export class Display {
   }
 
   paint(): string {
-    const text = this.rows.map((row) => colored(row) + NO_COLOR).join('\r\n');
+    const text = this.rows.map((row) => row.cells.join('') + NO_COLOR).join('\r\n');
     return this.isFullScreen ? '' : text + this.moveFrom(this.rows.length - 1) + this.colors;
   }
 
@@ -142,8 +141,9 @@ export class Display {
         else this.toColumn(this.size.columns - width);
       }
       const { cells } = this.row;
+      while (cells.length < this.x) cells.push(' ');
       if (width > 0) [cells[this.x++], this.colors] = [this.colors + character, ''];
-      else if (cells[this.x - 1] !== undefined) cells[this.x - 1] += character;
+      else if (this.x > 0) cells[this.x - 1] += character;
       if (width === 2) cells[this.x++] = '';
       this.row.priority = this.priority;
     }
@@ -239,7 +239,7 @@ export class Display {
 
   private finishRows(count: number): void {
     for (const row of this.rows.splice(0, count)) {
-      const text = stripEscapes(colored(row));
+      const text = stripEscapes(row.cells.join(''));
       const goesOn = row.wraps && this.scrolled.length < LONGEST_LINE;
       if (!goesOn) this.finished.push({ text: this.scrolled + text.trimEnd(), priority: row.priority });
       this.scrolled = goesOn ? this.scrolled + text : '';

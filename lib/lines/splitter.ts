@@ -17,7 +17,7 @@ function hasRewind(text: string): boolean {
 
 /** Whether a text would come out of a splitter as the one line that it is. */
 export function isPlainLine(text: string): boolean {
-  return text.length <= LONGEST_LINE && !/[\n\r\x1b]/.test(text);
+  return text.length <= LONGEST_LINE && !text.includes('\n') && !text.includes('\r') && !text.includes('\x1b');
 }
 
 /** What a line that redraws itself showed last. This also drops the CR of a CRLF. */

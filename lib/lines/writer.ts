@@ -17,7 +17,7 @@ export interface WriterOptions extends LineSink {
   /** Whether a prompt that cannot be shown has to be logged before its line ends. */
   logsPrompts(): boolean;
   /** Hears what is written after the last line end. `isNew` tells that the line before it has ended. */
-  unfinished(stream: StreamName, piece: { text: string; priority: Priority; isNew: boolean }): void;
+  unfinished(stream: StreamName, text: string, priority: Priority, isNew: boolean): void;
 }
 
 const MOVES_UP = /\x1b\[\d*[AF]/;
@@ -33,7 +33,9 @@ export class Writer {
   private readonly splitters: Partial<Record<StreamName, LineSplitter>> = {};
   /** For the streams that are a terminal, which share its cursor; and for a display that is sent down a pipe. */
   private readonly terminalLines: Partial<Record<StreamName | 'terminal', TerminalLines>> = {};
+  /** The start of a child's line, whose rest may come with the next read. */
   private readonly cut = new Map<StreamName, { text: string; readonly priority: Priority }>();
+  private canBeAnswered?: boolean;
   private cancelTimer?: () => void;
 
   constructor(private readonly options: WriterOptions) {}
@@ -104,26 +106,25 @@ export class Writer {
       this.options.line(line, given, 'final'),
     ));
     if (this.terminalLines[stream]?.isIdle === false || (text.includes('\x1b') && MOVES_UP.test(text))) {
-      if (splitter.isInMidLine) this.options.unfinished(stream, { text: '', priority, isNew: true });
+      if (splitter.isInMidLine) this.options.unfinished(stream, '', priority, true);
       return this.linesOf(stream).write(splitter.take() + text, priority, undefined, isStatement);
     }
     const wasInMidLine = splitter.isInMidLine;
     splitter.write(text, priority);
     if (!wasInMidLine && !splitter.isInMidLine) return;
     const end = text.lastIndexOf('\n') + 1;
-    this.options.unfinished(stream, { text: text.slice(end), priority, isNew: end > 0 });
+    this.options.unfinished(stream, text.slice(end), priority, end > 0);
     this.stopTimer();
-    if (!splitter.isInMidLine || !this.options.logsPrompts()) return;
-    const mayBeAnswered = (): boolean => this.options.kind === 'synchronous child' || isatty(0);
-    if (PROMPT_END.test(stripEscapes(text.slice(-64))) && !splitter.isRedrawn && mayBeAnswered()) {
+    if (!splitter.isInMidLine || splitter.isRedrawn || !this.options.logsPrompts()) return;
+    this.canBeAnswered ??= this.options.kind === 'synchronous child' || isatty(0);
+    if (this.canBeAnswered && PROMPT_END.test(stripEscapes(text.slice(-64))))
       this.startTimer(PROMPT_MS, () => this.endLine(stream));
-    }
   }
 
   private endLine(stream: StreamName): void {
     if (!this.splitters[stream]?.isInMidLine) return;
     this.splitters[stream].flush();
-    this.options.unfinished(stream, { text: '', priority: 'info', isNew: true });
+    this.options.unfinished(stream, '', 'info', true);
   }
 
   private startTimer(milliseconds: number, action: () => void): void {

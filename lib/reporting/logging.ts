@@ -11,6 +11,7 @@ import { isConsoleOnly } from './chosen';
 import { createLoggerSet, type LoggerSet } from './logger-set';
 import type { LoggerEntry } from './logger-entry';
 import type { LoggerEnvironment, JournalWriter } from './environment';
+import { extras } from './load-extras';
 import type { DelayedMessages } from './delayed-messages';
 
 /** Hands a run's events to its logger and listeners. */
@@ -97,8 +98,10 @@ export class Logging {
     if (!lineKind || !this.loggers.passesOutput) this.logger.fire(name, event);
     this.onConsole.fire(name, event);
     if (lineKind !== 'tentative' || event.isCommand) return this.others.fire(name, event);
-    const { DelayedMessages } = require('./delayed-messages') as typeof import('./delayed-messages');
-    this.delayed ??= new DelayedMessages((each) => this.others.fire('messageLogged', each), this.environment);
+    this.delayed ??= new (extras().DelayedMessages)(
+      (each) => this.others.fire('messageLogged', each),
+      this.environment,
+    );
     this.retract = this.delayed.add(event);
   }
 

@@ -19,7 +19,7 @@ const answers =
   };
 
 /** Code that draws. Each runs in the build's process, and in a child of either kind. */
-const PICTURES = {
+const DISPLAYS = {
   'a menu': {
     code: `console.log((await require('inquirer').prompt([{ type: 'list', name: 'to', message: 'Where?', choices: ['dev', 'stage', 'prod'] }, { name: 'why', message: 'Why?' }, { type: 'password', name: 'pin', message: 'Pin?' }])).to);`,
     act: answers(
@@ -49,7 +49,7 @@ const PICTURES = {
     code: `const spinner = require('ora')('Turning\\nover two rows').start(); await pause(250); spinner.succeed('Turned'); await pause(50);`,
     log: ['✔ Turned'],
   },
-  'a picture wider than the screen': {
+  'a display wider than the screen': {
     code: `const draw = require('log-update'); for (const step of [1, 2, 3]) { draw('日本'.repeat(30) + step + '\\nsecond ' + step); await pause(30); } draw.done(); await pause(50);`,
     log: ['日本'.repeat(25), `${'日本'.repeat(5)}3`, 'second 3'],
   },
@@ -72,7 +72,7 @@ const PLACES = {
 };
 
 describe.each(Object.entries(PLACES))('in %s', (_, place) => {
-  test.each(Object.entries(PICTURES).map(([name, picture], index) => [name, MAJORS[index % 2], picture]))(
+  test.concurrent.each(Object.entries(DISPLAYS).map(([name, display], index) => [name, MAJORS[index % 2], display]))(
     '%s looks as under plain gulp %i, and is logged once',
     async (_, major, { code, act, log }) => {
       const source = `${PARTS} exports.t = async () => { console.log('line one'); ${place(code)}; console.log('line two'); };`;
@@ -93,7 +93,7 @@ describe.each(Object.entries(PLACES))('in %s', (_, place) => {
 });
 
 describe.each(MAJORS)('on gulp %i', (major) => {
-  test.each(OUTPUTS.flatMap((output) => ['node', 'nodeSync'].map((how) => [how, output])))(
+  test.concurrent.each(OUTPUTS.flatMap((output) => ['node', 'nodeSync'].map((how) => [how, output])))(
     'a child from %s sees the %s that it would have seen, and loses nothing at process.exit',
     async (how, output) => {
       const code = `const { isTTY, columns } = process.stdout; console.log([isTTY, columns, process.stdout.hasColors?.(), require('fs').fstatSync(1).isFile()].join());
@@ -106,13 +106,13 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     },
   );
 
-  test.each(OUTPUTS)("a synchronous child's prompt shows on a %s before it is answered", async (output) => {
+  test.concurrent.each(OUTPUTS)("a synchronous child's prompt shows on a %s before it is answered", async (output) => {
     const source = `${PARTS} exports.t = async () => void execSync('echo asking; printf "Code: "; read code; echo "got $code"', inherit);`;
     const { result, plain } = await besidePlain(source, { major, output, act: answers(['Code:', '42\r']) });
     expect(ownLines(result.all)).toEqual(output === 'terminal' ? ownLines(plain.all) : ['asking', 'Code: ', 'got 42']);
   });
 
-  test('bytes can be written under the gulp logger', async () => {
+  test.concurrent('bytes can be written under the gulp logger', async () => {
     const source = `exports.t = async () => process.stdout.write(Buffer.from('bytes\\n'));`;
     for (const more of [[], RECORD]) {
       const { result } = await besidePlain(source, { major, output: 'terminal', ours: ['--logger', 'gulp', ...more] });
@@ -120,7 +120,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     }
   });
 
-  test("gulp-nodemon's server goes on printing between builds", async () => {
+  test.concurrent("gulp-nodemon's server goes on printing between builds", async () => {
     const files = { 'server.js': `setInterval(() => require('fs').existsSync('go') && console.log('serving'), 50);` };
     const source = `exports.t = (done) => { watch('server.js'); require('gulp-nodemon')({ script: 'server.js' }); done(); };`;
     const app = project(source, { major, packages, files });
@@ -133,7 +133,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test.each(['node', 'nodeSync'])('a child from %s learns of a resize', async (how) => {
+test.concurrent.each(['node', 'nodeSync'])('a child from %s learns of a resize', async (how) => {
   const code = `process.stdout.on('resize', () => { console.log('now ' + process.stdout.columns); process.exit(); }); console.log('waiting'); setInterval(() => {}, 1000);`;
   const act = (running) => running.printed('waiting').then(() => running.resize(70, 20));
   const { result } = await besidePlain(`${PARTS} exports.t = () => ${how}(${JSON.stringify(code)});`, {
@@ -143,7 +143,7 @@ test.each(['node', 'nodeSync'])('a child from %s learns of a resize', async (how
   expect(result.all).toContain('[t] now 70');
 });
 
-test('a one-time password is asked for, and is neither shown nor logged', async () => {
+test.concurrent('a one-time password is asked for, and is neither shown nor logged', async () => {
   const script = `test -t 0 -a -t 1 || exit 1; stty -echo; printf "OTP: "; read otp; stty echo; echo; test "$otp" = 987654`;
   const source = `${PARTS} exports.t = () => cp.spawn('sh', ['-c', ${JSON.stringify(script)}], inherit);`;
   const { app, result } = await besidePlain(source, {
@@ -154,7 +154,7 @@ test('a one-time password is asked for, and is neither shown nor logged', async 
   expect([result.status, ownLines(result.all), logged(app)]).toEqual([0, ['OTP:'], ['OTP:']]);
 });
 
-test("a picture erases none of another task's lines, and none above it", async () => {
+test.concurrent("a display erases none of another task's lines, and none above it", async () => {
   const source = `let hasSpoken, hasDrawn; exports.t = parallel(
     async function first() { const draw = require('log-update'); for (let step = 0; !hasSpoken; step++) { draw('a ' + step + '\\nb ' + step); await pause(20); } draw('a end\\nb end'); draw.done(); hasDrawn = true; },
     async function second() { for (let step = 0; step < 4; step++) { await pause(25); console.log('line ' + step); } for (hasSpoken = true; !hasDrawn; ) await pause(10);
@@ -165,29 +165,35 @@ test("a picture erases none of another task's lines, and none above it", async (
   expect([ownLines(all), logged(app), all.slice(0, 9)]).toEqual([expected, expected, 'Buildfile']);
 });
 
-test('a picture that is sent down a pipe is logged as it first and last stood, and moves no cursor', async () => {
-  const source = `exports.t = async () => { process.stdout.write('a 0\\n'); for (let step = 1; step < 9; step++) process.stdout.write('\\x1b[1A\\x1b[2Ka ' + step + '\\n'); };`;
-  const { all } = await project(source).gulp(['t']);
-  expect(ownLines(all)).toEqual(['a 0', 'a 8']);
-});
+test.concurrent(
+  'a display that is sent down a pipe is logged as it first and last stood, and moves no cursor',
+  async () => {
+    const source = `exports.t = async () => { process.stdout.write('a 0\\n'); for (let step = 1; step < 9; step++) process.stdout.write('\\x1b[1A\\x1b[2Ka ' + step + '\\n'); };`;
+    const { all } = await project(source).gulp(['t']);
+    expect(ownLines(all)).toEqual(['a 0', 'a 8']);
+  },
+);
 
-test('with no pseudo-terminal to be had, a child keeps the terminal and the report says so, unless capture is asked for', async () => {
-  const files = {
-    'no-pty.js': `const Module = require('module'), find = Module._resolveFilename; Module._resolveFilename = (name, ...rest) => find(name.replace('@lydell', 'not-installed'), ...rest);`,
-  };
-  const source = `${PARTS} if (process.env.INSIST) configure({ captureChildren: true }); exports.t = () => node('console.log("terminal: " + process.stdout.isTTY)');`;
-  const app = project(source, { files });
-  const run = (env) =>
-    startOn(app, 'terminal', ['t', ...RECORD], { env: { NODE_OPTIONS: '-r ./no-pty.js', ...env } }).done;
-  expect(ownLines((await run({})).all)).toEqual(['terminal: true']);
-  expect(logged(app)).toEqual([
-    expect.stringMatching(/^The output of ".*node -e .*" is missing here: it keeps the terminal/),
-  ]);
-  await run({ INSIST: '1' });
-  expect(logged(app)).toEqual(['terminal: undefined']);
-});
+test.concurrent(
+  'with no pseudo-terminal to be had, a child keeps the terminal and the report says so, unless capture is asked for',
+  async () => {
+    const files = {
+      'no-pty.js': `const Module = require('module'), find = Module._resolveFilename; Module._resolveFilename = (name, ...rest) => find(name.replace('@lydell', 'not-installed'), ...rest);`,
+    };
+    const source = `${PARTS} if (process.env.INSIST) configure({ captureChildren: true }); exports.t = () => node('console.log("terminal: " + process.stdout.isTTY)');`;
+    const app = project(source, { files });
+    const run = (env) =>
+      startOn(app, 'terminal', ['t', ...RECORD], { env: { NODE_OPTIONS: '-r ./no-pty.js', ...env } }).done;
+    expect(ownLines((await run({})).all)).toEqual(['terminal: true']);
+    expect(logged(app)).toEqual([
+      expect.stringMatching(/^The output of ".*node -e .*" is missing here: it keeps the terminal/),
+    ]);
+    await run({ INSIST: '1' });
+    expect(logged(app)).toEqual(['terminal: undefined']);
+  },
+);
 
-test.each(['spawn', 'spawnSync'])(
+test.concurrent.each(['spawn', 'spawnSync'])(
   'a pager and an editor from %s get their keys, and give the terminal back',
   async (how) => {
     const script = 'seq 1000 1200 | less; nano note.txt; printf "Sure? "; read answer; echo "got $answer"';

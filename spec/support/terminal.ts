@@ -21,6 +21,18 @@ function readToTheEnd({ _socket: socket, fd }, show) {
   };
 }
 
+/** What the user sees, with what has scrolled away, and with wrapped lines whole. */
+export async function textOf(display: Terminal) {
+  await new Promise((resolve) => display.write('', resolve));
+  const { active } = display.buffer;
+  let text = '';
+  for (let row = 0; row < active.length; row++) {
+    const line = active.getLine(row);
+    text += (row === 0 || line.isWrapped ? '' : '\n') + line.translateToString(!active.getLine(row + 1)?.isWrapped);
+  }
+  return text.replace(/ +$/gm, '').trimEnd();
+}
+
 /** Runs a command on a pseudo-terminal, and renders it as a terminal would. */
 export function launchInTerminal(command: string, args: string[], options) {
   const display = new Terminal({ cols: COLUMNS, rows: ROWS, scrollback: 10_000, allowProposedApi: true });
@@ -37,17 +49,7 @@ export function launchInTerminal(command: string, args: string[], options) {
   readToTheEnd(child, show);
   onTestFinished(() => void (hasEnded || child.kill('SIGKILL')));
 
-  /** What the user sees, with what has scrolled away, and with wrapped lines whole. */
-  async function screen() {
-    await new Promise((resolve) => display.write('', resolve));
-    const { active } = display.buffer;
-    let text = '';
-    for (let row = 0; row < active.length; row++) {
-      const line = active.getLine(row);
-      text += (row === 0 || line.isWrapped ? '' : '\n') + line.translateToString(!active.getLine(row + 1)?.isWrapped);
-    }
-    return text.replace(/ +$/gm, '').trimEnd();
-  }
+  const screen = () => textOf(display);
 
   const done = new Promise((resolve) => child.onExit(resolve)).then(async ({ exitCode, signal }) => {
     hasEnded = true;
