@@ -474,3 +474,10 @@ test.concurrent.each([['--logger'], ['--listener']])(
     expect(mail.text + mail.attachments[0].content).not.toMatch(/late-value|declared-value/);
   },
 );
+
+test.concurrent('the mail of a passing build has what a check found, even at the quiet level', async () => {
+  const found = { file: 'gulpfile.js', line: 4, severity: 'warning', rule: 'unreturned-stream', text: 'Return it.' };
+  const script = (build) => build.start('bundle').end().problem(found);
+  const { mail } = await send({}, {}, { script, flags: ['--listener', 'mail', '--quiet'] });
+  expect(mail.text).toContain('BUILD SUCCESSFUL\ngulpfile.js:4: warning: Return it. [unreturned-stream]\n');
+});

@@ -289,6 +289,26 @@ test.concurrent(
   },
 );
 
+test.concurrent('choosing traces is enough to have a real pipe measured', async () => {
+  const otlp = await collector();
+  const app = project(
+    `const same = () => new (require('stream').Transform)({ objectMode: true, transform: (file, _, next) => next(null, file) });
+    exports.default = () => src('in/*').pipe(same()).pipe(dest('out'));`,
+    { files: { 'in/a.txt': 'abc', 'in/b.txt': 'de' } },
+  );
+  await app.gulp(OTEL, otlp.env());
+  const stages = otlp.spans.filter(({ attributes }) => attributes['gulp_ant_loggers.kind'] === 'stage');
+  expect(stages).toMatchObject([
+    {
+      name: 'gulpfile.js:2',
+      attributes: { 'gulp_ant_loggers.stage.files_in': 2, 'gulp_ant_loggers.stage.bytes_out': 5 },
+    },
+  ]);
+  expect(otlp.spans.flatMap(({ events }) => events).map((each) => each['gulp_ant_loggers.stage.number'])).toEqual([
+    1, 3,
+  ]);
+});
+
 test.concurrent('a value that becomes a secret after its task has ended is masked', async () => {
   const otlp = await collector();
   function script(build) {
