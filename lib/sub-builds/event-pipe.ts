@@ -1,6 +1,6 @@
 import type { ChildProcess, StdioOptions } from 'node:child_process';
 import { ChildSource } from '../build/child-source';
-import type { ChildProcessNote, Run } from '../build/run';
+import type { ChildProcessNote, Fault, Run } from '../build/run';
 import { FrameReader, plainOutputOf } from '../children/frames';
 import { batch } from '../events/batch';
 import type { ProcessState } from '../process/process-state';
@@ -15,6 +15,7 @@ export class EventPipe {
   readonly terms: Omit<Frames, 'version'>;
   /** What the child is to be started with. */
   readonly stdio: StdioOptions;
+  private readonly note: ChildProcessNote = {};
   private receiver?: SubBuildReceiver;
 
   /** `given` has at most the three standard streams. */
@@ -31,13 +32,18 @@ export class EventPipe {
     this.stdio = [...standard, 'pipe'];
   }
 
+  /** What has failed the child's build. */
+  get fault(): Fault | undefined {
+    return this.note.fault;
+  }
+
   /** The child's lines come through this pipe, and not through its own streams. */
   get carriesOutput(): boolean {
     return this.receiver !== undefined && this.terms.pipe?.printer === 'parent';
   }
 
   /** Reads the pipe of a child that has just been started by `starter`. Its records are all taken before its `close`. */
-  follow(child: ChildProcess, starter: Run | undefined, process: ChildProcessNote | undefined): void {
+  follow(child: ChildProcess, starter: Run): void {
     const { session, state } = this;
     const pipe = child.stdio[EVENT_PIPE];
     if (!pipe) return;
@@ -49,7 +55,7 @@ export class EventPipe {
       plain() {},
       record: (sender, record) => {
         try {
-          this.receiver ??= new SubBuildReceiver(session, state, source, process, { cutShort, isPrintedByChild });
+          this.receiver ??= new SubBuildReceiver(session, state, source, this.note, { cutShort, isPrintedByChild });
           this.receiver.receive(sender, record);
         } catch (error) {
           state.patches.report(PART, error);

@@ -117,6 +117,11 @@ test.concurrent("Grunt's own output stays as it is, and the report has the child
   expect(app.cases().lint).toEqual([expect.stringMatching(/^failure .*"lint" failed/s)]);
 });
 
+test.concurrent('the children join a build that leaves child processes alone', async () => {
+  const { all } = await site().piped(['concurrent:red', '--no-capture-children']);
+  expect(closingBlocks(all)).toEqual([['FAILED', CAUSE]]);
+});
+
 test.concurrent("under --force a child's error is a warning", async () => {
   const { status, all } = await site().piped(['concurrent:single', '--force']);
   expect([status, closingBlocks(all)]).toEqual([

@@ -146,6 +146,19 @@ test.concurrent("in TeamCity, a sub-build's flows lie inside that of the task th
 });
 
 describe.concurrent('reports and mail', () => {
+  test("a sub-build's pipes are measured for the parent's report, and belong to the sub-build's task", async () => {
+    const ui = `exports.copy = () => src('a.txt').pipe(dest('out'));`;
+    const app = withPackages(`exports.default = () => sub('ui', 'copy');`, { ui }, { files: { 'ui/a.txt': 'text' } });
+    await app.gulp(['--listener', 'json']);
+    const records = app
+      .read('log.jsonl')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+    const { task } = records.find(({ event, name }) => event === 'taskStarted' && name === 'copy');
+    expect(records.at(-1).pipes).toMatchObject([{ task, stages: [{ filesOut: 1 }, { filesIn: 1 }] }]);
+  });
+
   test("one mail is sent, and it holds the child's lines and error", async () => {
     const server = await mailListener();
     const env = { GULP_ANT_ARGS: ['--logger', 'mail', ...server.flags].join(' ') };

@@ -1,5 +1,6 @@
 // Plugins that run some of the Gruntfile's tasks in further processes. To the user, those are tasks of this build.
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
+import { PARENT_VARIABLE } from '../../children/sink';
 import { callers } from '../../process/callers';
 import type { AnyFunction } from '../../process/patch';
 import type { Session } from '../../session/session';
@@ -11,7 +12,7 @@ import type { Runs } from './runs';
 
 const PART = 'the tasks of a child build';
 /** These only show a child's output. Any other caller may be reading it. */
-const PLUGIN = /[\\/]grunt-(concurrent|contrib-watch)[\\/]tasks[\\/]/;
+const PLUGIN = /[\\/]grunt-(concurrent|parallel|contrib-watch)[\\/]tasks[\\/]/;
 
 interface Options {
   readonly grunt?: boolean;
@@ -30,8 +31,7 @@ export function followChildGrunts(
 
   patches.patch<[Options, AnyFunction]>(grunt.util, 'spawn', PART, (call) => {
     const [options, done] = call.args;
-    // Without the hook, nothing could tell the child of its pipe.
-    if (!options.grunt || session.isPassive || !setup.needsSpawnHook) return call.run();
+    if (!options.grunt || session.isPassive) return call.run();
     const plugin = callers().flatMap(({ file }) => PLUGIN.exec(file)?.[1] ?? [])[0];
     const isRebuild = plugin === 'contrib-watch';
     let child: ChildProcess | undefined;
@@ -44,21 +44,21 @@ export function followChildGrunts(
       const [error] = end.args;
       // Ctrl-C reaches the child too.
       signals.obey();
-      if (error && note?.fault) runs.blame(error, note.fault.thrown);
+      if (error && pipe.fault) runs.blame(error, pipe.fault.thrown);
       if (isRebuild && !isInterrupted()) runs.endRebuild(starter, error);
       return pipe.carriesOutput && !isRebuild ? printing.withoutEmptyLines(() => end.run()) : end.run();
     });
 
     setup.eventPipe = pipe;
     try {
-      child = scopes.run(starter, () =>
-        call.run<ChildProcess>([{ ...options, opts: { ...options.opts, stdio: pipe.stdio } }, ended]),
-      );
+      // With --no-capture-children there may be no hook to add the variable.
+      const env = { ...(options.opts?.env ?? process.env), [PARENT_VARIABLE]: setup.handshakeFor(undefined) };
+      const opts = { ...options.opts, env, stdio: pipe.stdio };
+      child = scopes.run(starter, () => call.run<ChildProcess>([{ ...options, opts }, ended]));
     } finally {
       setup.eventPipe = undefined;
     }
-    const note = starter.newestProcess;
-    pipe.follow(child, starter, note);
+    pipe.follow(child, starter);
     return child;
   });
 }
