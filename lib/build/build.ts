@@ -61,6 +61,7 @@ export class Build {
     let parent = caller?.build === this ? caller : undefined;
     while (parent?.isClosed) parent = parent.parent;
     const run = new Run(this, step, parent, parent?.isTriggered ?? isTriggered);
+    run.onChild = (each) => this.checks.childrenChanged(each);
     parent?.children.add(run);
     this.open.add(run);
     [run.target, run.task, run.problems] = [parent?.target, parent?.task, parent?.problems];

@@ -27,7 +27,28 @@ export interface TaskStreams {
   conclude(): Stage[][];
 }
 
+/** Something that keeps the process alive. */
+export interface Holder {
+  readonly run?: Run;
+  /** As it stands in a sentence. */
+  readonly name: string;
+  readonly cure: string;
+  /** It is one of several that are named. */
+  readonly isUncertain?: boolean;
+  readonly file?: string;
+  readonly line?: number;
+}
+
+export interface RunningChild {
+  readonly run: Run;
+  /** As it stands in a sentence. */
+  readonly command: string;
+}
+
 const MOST_COMMANDS = 3;
+
+const commandsOf = (run: Run): string[] =>
+  [...run.runningChildren].map((command) => `\`${shorten(oneLine(command()), 200)}\``);
 
 function ancestry(run: Run | undefined): Run[] {
   return run ? [run, ...ancestry(run.parent)] : [];
@@ -44,12 +65,25 @@ export class BuildChecks {
   private readonly streams = new Map<Run, TaskStreams>();
   /** The tasks that ended ahead of their streams, and the steps that waited for them. */
   private readonly endedEarly = new Map<Run, Set<Run>>();
+  private readonly parents = new Set<Run>();
   private isOver = false;
+  /** Called when a child process has started or ended. */
+  onChild?: () => void;
 
   constructor(
     private readonly project: Project,
     private readonly warn: (run: Run | undefined, text: string) => void,
   ) {}
+
+  get children(): RunningChild[] {
+    return [...this.parents].flatMap((run) => commandsOf(run).map((command) => ({ run, command })));
+  }
+
+  childrenChanged(run: Run): void {
+    if (run.runningChildren.size > 0) this.parents.add(run);
+    else this.parents.delete(run);
+    this.onChild?.();
+  }
 
   follow(run: Run, streams: TaskStreams): void {
     this.streams.set(run, streams);
@@ -92,7 +126,7 @@ export class BuildChecks {
 
   /** What a running task is waiting for, as far as is known. */
   waitOf(run: Run): Diagnosis | undefined {
-    const commands = [...run.runningChildren].map((command) => `\`${shorten(oneLine(command()), 200)}\``);
+    const commands = commandsOf(run);
     const more = commands.length > MOST_COMMANDS ? ` and ${commands.length - MOST_COMMANDS} more` : '';
     const children = `its child${commands.length > 1 ? 'ren' : ''} ${commands.slice(0, MOST_COMMANDS).join(', ')}${more}`;
     const stage = this.streams.get(run)?.awaited();

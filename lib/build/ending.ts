@@ -2,20 +2,11 @@
 import { plainFailure } from '../events/events';
 import type { Ending } from '../process/process-end';
 import type { Build } from './build';
+import type { Holder } from './checks';
 import type { Host } from './host';
 import type { Fault, Run } from './run';
 
 export type ProcessEnding = Ending<Run | undefined>;
-
-/** Something that keeps the process alive. */
-export interface Holder {
-  readonly run?: Run;
-  /** As it stands in a sentence. */
-  readonly name: string;
-  readonly cure: string;
-  readonly file?: string;
-  readonly line?: number;
-}
 
 const MOST_HOLDERS = 5;
 
@@ -59,9 +50,9 @@ export function explainStaying(build: Build, working: readonly Run[], host: Host
 
 /** For a process that stays after its last task. Unless the build `isClosing`, its closing block may never come. */
 export function explainLingering({ checks }: Build, holders: readonly Holder[], isClosing: boolean, host: Host): void {
-  for (const { run, name, cure, file, line } of holders.slice(0, MOST_HOLDERS)) {
-    const starter = run ? `by "${run.name}"` : 'outside any task';
-    const text = `All tasks are done, but ${name}, started ${starter}, keeps ${host.name} alive. ${cure}, or call unref() on it.`;
+  for (const { run, name, cure, isUncertain, file, line } of holders.slice(0, MOST_HOLDERS)) {
+    const starter = run ? `, started by "${run.name}",` : isUncertain ? '' : ', started outside any task,';
+    const text = `All tasks are done, but ${name}${starter} keeps ${host.name} alive. ${cure}, or call unref() on it.`;
     const diagnosis = { rule: 'lingering-process', text, file, line } as const;
     if (run) checks.report(run, diagnosis);
     if (!run || !isClosing) checks.say(run, diagnosis);

@@ -83,6 +83,7 @@ export class Run {
   failedProcess?: ChildProcessNote;
   /** The commands of its child processes that have not ended. */
   readonly runningChildren = new Set<() => string>();
+  onChild?: (run: Run) => void;
   /** The sub-build that this run is. */
   subBuild?: SubBuildHandle;
   /** Its finish events wait for these, so that events always nest. */
@@ -114,8 +115,10 @@ export class Run {
     const ended = this.problems?.places.childStarted(folder);
     const note = (this.newestProcess = {});
     this.runningChildren.add(command);
+    this.onChild?.(this);
     return (status) => {
       this.runningChildren.delete(command);
+      this.onChild?.(this);
       ended?.();
       if (status !== 0) this.failedProcess = note;
       if (status) this.failedChild = { command: command(), status };

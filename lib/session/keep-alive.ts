@@ -1,121 +1,128 @@
 // Node tells what kinds of thing keep the process alive, but not which, nor who started them.
-import { ChildProcess } from 'node:child_process';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { Server } from 'node:net';
-import type { Holder } from '../build/ending';
+import type { Server } from 'node:net';
+import type { Holder, RunningChild } from '../build/checks';
 import type { Run } from '../build/run';
-import { startOf } from '../children/launch';
-import { oneLine, shorten } from '../events/text';
 import { stackPlace } from '../problems/stack';
-import { type Call, type Undo, undoAll } from '../process/patch';
-import { now } from '../system/clock';
+import { type AnyFunction, type Undo, undoAll } from '../process/patch';
 import type { Shared } from './shared';
 
 const PART = 'what keeps the process alive';
+/** Node 20.16 is the first to have it. */
+const LISTENING = 'tracing:net.server.listen:asyncStart';
 /** A shorter timeout is over before anybody could wonder. */
 const LONG_TIMEOUT_MS = 3000;
 const WATCHING_COMMAND = /watch|nodemon|\s-w(?:\s|$)/i;
 
+type Timer = NodeJS.Timeout & { readonly _destroyed?: boolean };
+
 interface Start {
   readonly run?: Run;
   readonly trace: { stack?: unknown };
-  /** Of a timer. */
-  readonly delay?: number;
-  readonly due?: number;
 }
 
-type Held = Server | ChildProcess | NodeJS.Timeout;
+const placed = ({ run, trace }: Start): Partial<Holder> => ({ run, ...stackPlace(String(trace.stack)) });
 
-const commandOf = (child: ChildProcess): string => startOf({ args: child.spawnargs }).command();
-
-function isOver(held: Held, { due = Infinity }: Start): boolean {
-  if (held instanceof ChildProcess) return held.pid === undefined || held.exitCode !== null || held.signalCode !== null;
-  return due <= now();
+function nameOf(server: Server): string {
+  const address = server.address();
+  return `a server on ${typeof address === 'string' ? address : `port ${address?.port}`}`;
 }
 
-function describe(held: Held, { delay = 0, due }: Start): Pick<Holder, 'name' | 'cure'> {
-  if (held instanceof ChildProcess)
-    return { name: `the child \`${shorten(oneLine(commandOf(held)), 200)}\``, cure: 'Wait for it, end it' };
-  if (!(held instanceof Server))
-    return { name: `a timer (${due ? 'setTimeout' : 'setInterval'}, ${delay} ms)`, cure: 'Clear it' };
-  const address = held.address();
-  return { name: `a server on ${typeof address === 'string' ? address : `port ${address?.port}`}`, cure: 'Close it' };
+/** Node counts only what has not been unreferenced. If that is some of the candidates, it cannot be told which. */
+function among(candidates: readonly Holder[], active: number): Holder[] {
+  const [first] = candidates;
+  if (!first || active === 0) return [];
+  if (active >= candidates.length) return [...candidates];
+  const run = candidates.every((each) => each.run === first.run) ? first.run : undefined;
+  return [{ run, name: candidates.map(({ name }) => name).join(' or '), cure: first.cure, isUncertain: true }];
 }
 
-/** Notes the servers, children and timers that a build starts. */
+/** Notes the servers and timers that a build starts. */
 export class KeepAlive {
-  private readonly starts = new Map<Held, Start>();
-  private readonly unreferenced = new WeakSet<object>();
+  private readonly servers = new Map<Server, Start>();
+  private readonly timers = new Map<Timer, Start & { readonly name: string }>();
+  private pruneAt = 64;
+  private undo?: Undo;
 
   constructor(private readonly shared: Shared) {}
 
-  install(): Undo {
+  start(): Undo {
     const { patches } = this.shared.state;
-    const patch = (object: object, key: string, after: (call: Call<unknown[], Held>, result: Held) => unknown): Undo =>
-      patches.patch<unknown[], Held>(object, key, PART, (call) => {
-        const result = call.run<Held>();
-        after(call, result);
-        return result;
+    const listening = patches.guard(PART, (message: unknown) => {
+      const start = this.now();
+      if (start) this.servers.set((message as { server: Server }).server, start);
+    });
+    const followTimers = (key: 'setTimeout' | 'setInterval', shortest: number): Undo => {
+      const { name, length } = globalThis[key] as AnyFunction;
+      const undo = patches.patch(globalThis, key, PART, (call) => {
+        const timer = call.run<Timer>();
+        const delay = Number(call.args[1]) || 1;
+        const start = delay >= shortest ? this.now() : undefined;
+        if (start) this.timers.set(timer, { ...start, name: `a timer (${key}, ${delay} ms)` });
+        if (this.timers.size > this.pruneAt) this.prune();
+        return timer;
       });
-    const spawned = patches.guard(PART, (message: unknown) => this.note((message as { process: Held }).process));
-    subscribe('child_process', spawned);
-    return undoAll([
-      () => void unsubscribe('child_process', spawned),
-      patch(Server.prototype, 'listen', ({ self }) => this.note(self)),
-      patch(Server.prototype, 'close', ({ self }) => this.starts.delete(self)),
-      ...[Server, ChildProcess].flatMap(({ prototype }) => [
-        patch(prototype, 'unref', ({ self }) => this.unreferenced.add(self)),
-        patch(prototype, 'ref', ({ self }) => this.unreferenced.delete(self)),
-      ]),
-      patch(globalThis, 'setInterval', ({ args }, timer) => this.note(timer, { delay: Number(args[1]) || 1 })),
-      patch(globalThis, 'setTimeout', ({ args }, timer) => {
-        const delay = Number(args[1]);
-        if (delay >= LONG_TIMEOUT_MS) this.note(timer, { delay, due: now() + delay });
-      }),
-      ...['clearInterval', 'clearTimeout'].map((key) =>
-        patch(globalThis, key, ({ args }) => this.starts.delete(args[0] as Held)),
-      ),
-      () => this.starts.clear(),
+      Object.defineProperties(globalThis[key], { name: { value: name }, length: { value: length } });
+      return undo;
+    };
+    subscribe(LISTENING, listening);
+    this.undo = undoAll([
+      () => void unsubscribe(LISTENING, listening),
+      followTimers('setInterval', 0),
+      followTimers('setTimeout', LONG_TIMEOUT_MS),
     ]);
+    return () => this.stop();
+  }
+
+  stop(): void {
+    this.undo?.();
+    this.undo = undefined;
+    this.servers.clear();
+    this.timers.clear();
   }
 
   /** Nothing if a watcher is among them: the process is then meant to stay. */
-  holders(): Holder[] {
-    this.prune();
+  holders(children: readonly RunningChild[]): Holder[] {
     const kinds = process.getActiveResourcesInfo();
-    const all = [...this.starts].filter(([held]) => this.isHolding(held));
-    const isWatching = all.some(([held]) => held instanceof ChildProcess && WATCHING_COMMAND.test(commandOf(held)));
-    if (isWatching || kinds.includes('FSEventWrap') || kinds.includes('StatWatcher')) return [];
-    // There are other ways to clear a timer than those that are patched.
-    const timers = all.filter(([, { delay }]) => delay !== undefined);
-    const areTimersTrue = timers.length <= kinds.filter((kind) => kind === 'Timeout').length;
-    // A server has timers of its own.
-    const others = all.filter((each) => !timers.includes(each));
-    return (others.length === 0 && areTimersTrue ? timers : others).map(([held, start]) => ({
-      run: start.run,
-      ...describe(held, start),
-      ...stackPlace(String(start.trace.stack)),
+    const active = (kind: string): number => kinds.filter((each) => each === kind).length;
+    const isWatching = children.some(({ command }) => WATCHING_COMMAND.test(command));
+    if (!this.undo || isWatching || active('FSEventWrap') + active('StatWatcher') > 0) return [];
+    this.prune();
+    const servers = (isOnPort: boolean): Holder[] =>
+      [...this.servers]
+        .filter(([server]) => server.listening && (typeof server.address() === 'object') === isOnPort)
+        .map(([server, start]) => ({ ...placed(start), name: nameOf(server), cure: 'Close it' }));
+    const processes = children.map(({ run, command }) => ({
+      run,
+      name: `the child ${command}`,
+      cure: 'Wait for it, end it',
     }));
+    const found = [...among(servers(true), active('TCPServerWrap')), ...among(processes, active('ProcessWrap'))];
+    // A server or a child comes with timers of its own.
+    if (found.length > 0) return found;
+    const timers = [...this.timers]
+      .filter(([timer]) => timer.hasRef())
+      .map(([, start]) => ({ ...placed(start), name: start.name, cure: 'Clear it' }));
+    if (active('Timeout') > 0) return timers.length <= active('Timeout') ? timers : [];
+    // Node counts a server on a socket file among the pipes, of which the console may be two.
+    return among(servers(false), active('PipeWrap'));
   }
 
-  private isHolding(held: Held): boolean {
-    if (held instanceof Server) return held.listening && !this.unreferenced.has(held);
-    return held instanceof ChildProcess ? !this.unreferenced.has(held) : held.hasRef?.() === true;
-  }
-
-  private note(held: Held, timer: Pick<Start, 'delay' | 'due'> = {}): void {
+  /** Nothing for a listener's doings, which are no part of the build. */
+  private now(): Start | undefined {
     const { scopes } = this.shared;
-    if (scopes.current === 'listener') return;
-    if (this.starts.size % 64 === 63) this.prune();
+    if (scopes.current === 'listener') return undefined;
     const { stackTraceLimit } = Error;
     const trace = {};
     Error.stackTraceLimit = 25;
     Error.captureStackTrace(trace);
     Error.stackTraceLimit = stackTraceLimit;
-    this.starts.set(held, { run: scopes.currentRun(), trace, ...timer });
+    return { run: scopes.currentRun(), trace };
   }
 
-  private prune(): void {
-    for (const [held, start] of this.starts) if (isOver(held, start)) this.starts.delete(held);
+  /** Lets go of the timers that have fired or been cleared. */
+  prune(): void {
+    for (const timer of this.timers.keys()) if (timer._destroyed !== false) this.timers.delete(timer);
+    this.pruneAt = 64 + this.timers.size * 2;
   }
 }

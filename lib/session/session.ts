@@ -1,5 +1,6 @@
 import { flushBatch } from '../events/batch';
 import type { StreamedFile } from '../problems/streamed';
+import { isCheckOn } from '../events/checks';
 import type { Chunk } from '../events/chunk';
 import { nextTick, now, queueMicrotask } from '../system/clock';
 import type { Logging } from '../reporting/logging';
@@ -83,10 +84,6 @@ export class Session {
     return (this.build !== undefined || this.state === 'loading') && this.setup.capturesChildren;
   }
 
-  get showsPipes(): boolean {
-    return this.logging?.loggers.entries.some(({ chosen }) => chosen.needs.showsPipes) === true;
-  }
-
   configure(options: Options): void {
     const postponed = this.setup.configure(options).join(', ');
     if (this.build && postponed)
@@ -128,6 +125,7 @@ export class Session {
     if (!this.last) this.setup.removeStaleReports();
     this.build = new Build(logging.project, logging.fire, findLine, startTime, launchTime, this.setup.sender);
     this.output.release();
+    if (!isCheckOn('lingering-process', logging.project)) this.keepAlive?.stop();
     this.longLived.startLooking();
     return this.build;
   }
@@ -247,7 +245,9 @@ export class Session {
     if (build) {
       this.collectOutput();
       build.abortSubBuilds();
-      const isForgiven = this.launch.commandLine !== undefined && status === 0;
+      // A handler of the signal may exit with 0, as grunt-concurrent's does.
+      const isInterrupted = signal !== undefined && signal.time >= build.startTime && !build.isEmpty;
+      const isForgiven = this.launch.commandLine !== undefined && status === 0 && !isInterrupted;
       if (isForgiven) remarkOnUnfinished(build, this.launch.host);
       const leftRunning = [...this.leftRunning].map(({ name }) => name);
       if (isLoading && !this.hasRunTask) explainLoading(build, ending);
@@ -279,10 +279,11 @@ export class Session {
   /** Looks whether the build is over, and tells once what holds a process whose tasks are all done. */
   private look(): void {
     const { build, longLived } = this;
+    this.keepAlive?.prune();
     const isLingering = build?.isEmpty && this.state === 'running' && this.awaitsExit && longLived.isLingering;
-    const holders = (isLingering && this.keepAlive?.holders()) || [];
+    const holders = (isLingering && this.keepAlive?.holders(build.checks.children)) || [];
     if (build && holders.length > 0) {
-      this.keepAlive = undefined;
+      this.keepAlive?.stop();
       explainLingering(build, holders, longLived.isLongLived, this.launch.host);
     }
     this.settle();
@@ -323,6 +324,7 @@ export class Session {
 
   private finish(build: Build, isForgiven = false): void {
     this.longLived.stopLooking();
+    this.keepAlive?.stop();
     this.build = undefined;
     this.last = { hasFailed: build.hasFailed, time: now() };
     build.finish(isForgiven, this.state === 'running' && this.launch.commandLine !== undefined);

@@ -40,7 +40,8 @@ const OUTPUT = [
   ...['write', 'writeFileSync', 'writeSync', 'writev', 'writevSync'].map((name) => `fs.${name}`),
   ...['stderr', 'stdout'].flatMap((name) => [`${name}._write`, `${name}._writev`]),
 ];
-const TASKS_AND_END = ['domain.create', 'stream.Readable.pipe', 'process.exit', 'process.kill'];
+const TASKS_AND_END = ['domain.create', 'stream.Readable.pipe', 'stream.Stream.on', 'process.exit', 'process.kill'];
+const TIMERS = ['globalThis.setInterval', 'globalThis.setTimeout'];
 const CHILDREN = ['child_process.ChildProcess.spawn', 'spawn_sync.spawn'];
 const END = ['beforeExit', 'exit', 'exit', 'newListener', 'uncaughtExceptionMonitor'];
 const SIGNALS = ['SIGHUP', 'SIGINT', 'SIGTERM', 'removeListener'];
@@ -48,9 +49,10 @@ const SIGNALS = ['SIGHUP', 'SIGINT', 'SIGTERM', 'removeListener'];
 describe.concurrent('what is patched in Node', () => {
   test.each([
     ['--logger gulp', [], []],
-    ['--no-capture-children', [...OUTPUT, ...TASKS_AND_END], END],
-    ['--logger default', [...OUTPUT, ...TASKS_AND_END, ...CHILDREN], END],
-    ['--listener junit', [...OUTPUT, ...TASKS_AND_END, ...CHILDREN], [...END, ...SIGNALS]],
+    ['--no-capture-children', [...OUTPUT, ...TASKS_AND_END, ...TIMERS], END],
+    ['-D Rules.lingering-process=false', [...OUTPUT, ...TASKS_AND_END, ...CHILDREN], END],
+    ['--logger default', [...OUTPUT, ...TASKS_AND_END, ...TIMERS, ...CHILDREN], END],
+    ['--listener junit', [...OUTPUT, ...TASKS_AND_END, ...TIMERS, ...CHILDREN], [...END, ...SIGNALS]],
   ])('with %s', async (flags, functions, listeners) => {
     expect(await census(flags.split(' '))).toEqual({
       functions: functions.toSorted(),

@@ -64,7 +64,7 @@ export class GulpHost {
       undoAll([
         observe(undertaker, session, observer, this.piping),
         // A script that runs builds from code may stay for reasons of its own.
-        ...(launch.commandLine ? [(session.keepAlive = new KeepAlive(observer)).install()] : []),
+        ...(launch.commandLine ? [(session.keepAlive = new KeepAlive(observer)).start()] : []),
       ]),
     );
     this.undoLibraries ??= this.followLibraries();

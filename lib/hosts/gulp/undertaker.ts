@@ -55,7 +55,14 @@ export function observe(undertaker: Undertaker, session: Session, { state, scope
     return patches.wrap<[AnyFunction]>(task, 'the task to which some lines belong', (call) => {
       // Whoever calls back, what gulp does next is the caller's work.
       const callback = (...args: unknown[]): unknown => scopes.run(caller, () => call.args[0](...args));
-      const result = signals.whileBlocked(() => scopes.run(run, () => call.run([callback])));
+      // Not `whileBlocked`: V8 keeps only ten frames for the task's error.
+      const unblock = signals.block();
+      let result: unknown;
+      try {
+        result = scopes.run(run, () => call.run([callback]));
+      } finally {
+        unblock();
+      }
       piping.watcher?.noteResult(run, result);
       run.returnedNothing = !isAwaitable(result);
       if (run.returnedNothing && !run.result) session.mayBeIdle();

@@ -1,5 +1,6 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { MAJORS, occurrences } from '../../support/project';
+import { MAJORS, occurrences, ROOT } from '../../support/project';
 import { byTask, KINDS, pipesProject, scripts } from './rig';
 
 const like = (pattern: RegExp) => expect.stringMatching(pattern);
@@ -174,6 +175,27 @@ test('an interrupted task tells what it was waiting for', async () => {
     child: 'interrupted-wait: "child" was waiting for its child `node -e process.stdin.resume()`.',
     stage: 'interrupted-wait: "stage" was waiting for gulp-demo, which was working on js/f100.js.',
   });
+});
+
+test('a build that is interrupted has failed, though a handler exits with 0', async () => {
+  const app = pipesProject({
+    t: `() => { process.on('SIGINT', () => process.exit()); console.log('working'); return forever(); }`,
+  });
+  const running = app.start();
+  await running.printed('working');
+  running.child.kill('SIGINT');
+  expect(await running.done).toMatchObject({ status: 0, stderr: like(/BUILD FAILED\n.*interrupted by SIGINT/) });
+});
+
+test('the timers look and work as they do without this package', async () => {
+  const app = pipesProject({
+    t: `async () => { const before = setTimeout, clock = require('@sinonjs/fake-timers').install({ toFake: ['setTimeout', 'setInterval'] });
+      setTimeout(() => console.log('seen fake'), 9000); clock.tick(9000); clock.uninstall();
+      console.log('seen', before === setTimeout, setTimeout.name, setTimeout.length, setInterval.name, await require('util').promisify(setTimeout)(1, 'promised')); }`,
+  });
+  app.link('@sinonjs/fake-timers', join(ROOT, 'node_modules/@sinonjs/fake-timers'));
+  const [ours, plain] = [await app.gulp(), await app.gulp([], { env: { PLAIN: '1' } })];
+  expect(ours.stdout.match(/seen .*/g)).toEqual(['seen fake', plain.stdout.match(/seen true .*/)[0]]);
 });
 
 describe('a process that stays after its last task', () => {

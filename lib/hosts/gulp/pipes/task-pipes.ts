@@ -50,7 +50,7 @@ export class TaskPipes implements TaskStreams, StageListener {
     const build = session?.build === run.build ? session.build : undefined;
     this.checks = build?.checks;
     this.baseDir = build?.project.baseDir ?? '';
-    this.isMeasured = build !== undefined && session?.showsPipes === true;
+    this.isMeasured = build !== undefined && session?.setup.showsPipes === true;
     this.checks?.follow(run, this);
     if (run.problems && !run.isClosed) run.problems.findStreamed = (name) => this.findStreamed(name);
   }
