@@ -1,5 +1,5 @@
 import { type Check, isCheckOn } from '../events/checks';
-import type { Pipe, Project, Stage } from '../events/events';
+import type { Pipe, Problem, Project, Stage } from '../events/events';
 import { oneLine, shorten } from '../events/text';
 import type { Run } from './run';
 
@@ -67,8 +67,11 @@ export class BuildChecks {
   private readonly endedEarly = new Map<Run, Set<Run>>();
   private readonly parents = new Set<Run>();
   private isOver = false;
-  /** Called when a child process has started or ended. */
-  onChild?: () => void;
+  private hasMoved = true;
+  /** Every task at work waits for something that is known, and has since the look before the last. */
+  isStanding = false;
+  /** Called when that is over. */
+  onMove?: () => void;
 
   constructor(
     private readonly project: Project,
@@ -82,17 +85,23 @@ export class BuildChecks {
   childrenChanged(run: Run): void {
     if (run.runningChildren.size > 0) this.parents.add(run);
     else this.parents.delete(run);
-    this.onChild?.();
+    this.moved();
+  }
+
+  /** A task, a child or a file has got on. */
+  moved(): void {
+    this.hasMoved = true;
+    if (!this.isStanding) return;
+    this.isStanding = false;
+    this.onMove?.();
   }
 
   follow(run: Run, streams: TaskStreams): void {
     this.streams.set(run, streams);
   }
 
-  report(run: Run, { rule, text, file, line }: Diagnosis): void {
-    if (!isCheckOn(rule, this.project)) return;
-    const place = file ? { file, line } : { file: this.project.buildFile, line: run.task?.line };
-    run.problems?.add({ ...place, severity: 'warning', text: oneLine(text), rule });
+  report(run: Run, diagnosis: Diagnosis): void {
+    if (isCheckOn(diagnosis.rule, this.project)) run.problems?.add(this.problemOf(run, diagnosis));
   }
 
   /** Logs it as a line of the task, for where the closing block may be long in coming. */
@@ -101,6 +110,7 @@ export class BuildChecks {
   }
 
   runStarted(run: Run): void {
+    this.moved();
     for (const [earlier, later] of this.endedEarly) {
       if (hadToWait(run, earlier)) later.add(run);
       if (run.step.isComposite || !ancestry(run).some((each) => later.has(each))) continue;
@@ -110,6 +120,7 @@ export class BuildChecks {
   }
 
   taskPassed(run: Run): void {
+    this.moved();
     if (this.streams.get(run)?.isAtWork) this.endedEarly.set(run, new Set());
   }
 
@@ -124,15 +135,21 @@ export class BuildChecks {
       if (run.result && !run.result.fault) for (const each of streams.cutShort(code)) this.report(run, each);
   }
 
-  /** What a running task is waiting for, as far as is known. */
-  waitOf(run: Run): Diagnosis | undefined {
-    const commands = commandsOf(run);
-    const more = commands.length > MOST_COMMANDS ? ` and ${commands.length - MOST_COMMANDS} more` : '';
-    const children = `its child${commands.length > 1 ? 'ren' : ''} ${commands.slice(0, MOST_COMMANDS).join(', ')}${more}`;
-    const stage = this.streams.get(run)?.awaited();
-    const awaited = [stage?.text, commands.length > 0 && children].filter(Boolean).join(', and for ');
-    if (!awaited || !isCheckOn('interrupted-wait', this.project)) return undefined;
-    return { ...stage, rule: 'interrupted-wait', text: `"${run.name}" was waiting for ${awaited}.` };
+  /** A signal ends the build. */
+  explainWaits(working: readonly Run[]): void {
+    for (const run of working) for (const wait of this.waitOf(run, 'was waiting')) this.report(run, wait);
+  }
+
+  /** Returns what there will be to say if the process is killed before the next look. */
+  look(working: readonly Run[]): Problem[] {
+    const waits = working.flatMap((run) =>
+      this.waitOf(run, 'was last seen waiting').flatMap((wait) =>
+        run.task ? { ...this.problemOf(run, wait), task: run.task } : [],
+      ),
+    );
+    this.isStanding = !this.hasMoved && waits.length > 0 && waits.length === working.length;
+    this.hasMoved = false;
+    return waits;
   }
 
   /** Returns the figures of the pipes. */
@@ -143,5 +160,21 @@ export class BuildChecks {
     this.streams.clear();
     this.isOver = true;
     return pipes;
+  }
+
+  private problemOf({ task }: Run, { rule, text, file, line }: Diagnosis): Omit<Problem, 'task'> {
+    const place = file ? { file, line } : { file: this.project.buildFile, line: task?.line };
+    return { ...place, severity: 'warning', text: oneLine(text), rule };
+  }
+
+  /** What a running task is waiting for, as far as is known. */
+  private waitOf(run: Run, verb: string): Diagnosis[] {
+    const commands = commandsOf(run);
+    const more = commands.length > MOST_COMMANDS ? ` and ${commands.length - MOST_COMMANDS} more` : '';
+    const children = `its child${commands.length > 1 ? 'ren' : ''} ${commands.slice(0, MOST_COMMANDS).join(', ')}${more}`;
+    const stage = this.streams.get(run)?.awaited();
+    const awaited = [stage?.text, commands.length > 0 && children].filter(Boolean).join(', and for ');
+    if (!awaited || !isCheckOn('interrupted-wait', this.project)) return [];
+    return [{ ...stage, rule: 'interrupted-wait', text: `"${run.name}" ${verb} for ${awaited}.` }];
   }
 }

@@ -75,13 +75,6 @@ export function explainDetaching(build: Build): void {
   if (wasCutShort && !build.hasFailed) build.fail(faultFrom('The loggers were detached while tasks were running.'));
 }
 
-function explainWaits({ working, checks }: Build): void {
-  for (const run of working) {
-    const wait = checks.waitOf(run);
-    if (wait) checks.report(run, wait);
-  }
-}
-
 /**
  * Ends what is still running when the process ends, and finds the cause.
  * `leftRunning` names the tasks that earlier builds left behind, such as a watcher's.
@@ -93,7 +86,7 @@ export function explainEnding(build: Build, ending: ProcessEnding, leftRunning: 
     run?.build === build && run.own.task !== undefined && !run.result;
   const wasCutShort = !build.isEmpty;
 
-  if (signal) explainWaits(build);
+  if (signal) build.checks.explainWaits(build.working);
   else if (exit) build.checks.explainExit(exit.code);
   else if (!uncaught) build.checks.explainStalls();
 

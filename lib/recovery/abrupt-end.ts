@@ -3,14 +3,17 @@ import {
   type BuildEvent,
   type EventHandler,
   type Failure,
+  findings,
   outcome,
   plainFailure,
+  type Problem,
   qualifiedName,
   type Target,
   type Task,
 } from '../events/events';
 import type { Priority } from '../events/priority';
 import { now } from '../system/clock';
+import type { Wait } from './keeper-notes';
 
 export const CAUSE = 'Its process was killed by a signal, ran out of memory or was aborted.';
 
@@ -22,7 +25,10 @@ export class AbruptEnd {
   private first?: BuildEvent;
   private cause?: Failure;
 
-  constructor(private readonly fire: EventHandler) {}
+  constructor(
+    private readonly fire: EventHandler,
+    private readonly waits: readonly Wait[] = [],
+  ) {}
 
   private get time(): number {
     return (this.diedAt ??= now());
@@ -42,7 +48,7 @@ export class AbruptEnd {
   }
 
   /** For the finishes that the reader adds to a log that stops early, innermost first. */
-  readonly close: EventHandler = (name, { project, target, task, failures: listed = [], problems, taskCount }) => {
+  readonly close: EventHandler = (name, { project, target, task, failures: listed = [], problems = [], taskCount }) => {
     const cause = (this.cause ??= this.describe());
     const place = { project, target, task, time: this.time };
     if (name === 'subBuildFinished')
@@ -52,8 +58,21 @@ export class AbruptEnd {
     if (unit && failures.length > 0) this.below.set(unit.parent, [...failures, ...(this.below.get(unit.parent) ?? [])]);
     // The reader's own last word is that the log was interrupted.
     const verdict = outcome([...listed.slice(0, -1), ...failures]);
-    this.fire(name, { ...place, problems, taskCount, ...(verdict.error ? verdict : { aborted: true }) });
+    const waits = this.explainWaits().filter((each) => name === 'buildFinished' || each.task === unit);
+    this.fire(name, {
+      ...place,
+      ...findings([...problems, ...waits]),
+      taskCount,
+      ...(verdict.error ? verdict : { aborted: true }),
+    });
   };
+
+  private explainWaits(): Problem[] {
+    return this.waits.flatMap((wait) => {
+      const task = this.running.get(wait.task)?.task;
+      return task ? { ...wait, task } : [];
+    });
+  }
 
   private describe(): Failure {
     const tasks = [...this.running.values()].flatMap(({ task }) => task ?? []);

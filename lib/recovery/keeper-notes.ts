@@ -1,5 +1,6 @@
 // What the keeper is told beside the events. Both sides are one release, and nothing of it is stored.
 import type { Chunk } from '../events/chunk';
+import type { Problem } from '../events/events';
 import type { Priority } from '../events/priority';
 import { Properties, type Property } from '../events/properties';
 import type { Baseline } from '../loggers/summary/digest';
@@ -26,6 +27,9 @@ export interface Unfinished {
   readonly text: string;
 }
 
+/** What a task was waiting for at the last look. */
+export type Wait = Omit<Problem, 'task'> & { readonly task: number };
+
 export interface Note {
   readonly plan?: Plan;
   readonly secret?: string | [source: string, flags: string];
@@ -34,6 +38,7 @@ export interface Note {
   readonly tick?: number;
   readonly finished?: string;
   readonly unfinished?: Unfinished;
+  readonly waits?: readonly Wait[];
   /** Printed while the build file loads, and waiting for the loggers. */
   readonly held?: Chunk & { readonly data: string };
 }

@@ -5,7 +5,7 @@ import { whenParentEnds } from '../system/exit-helper';
 import { Terminal } from '../console/terminal';
 import { AbruptEnd, CAUSE } from './abrupt-end';
 import { journalLines } from './journal';
-import { type Note, type Plan, secretOf, settingsOf, type Unfinished } from './keeper-notes';
+import { type Note, type Plan, secretOf, settingsOf, type Unfinished, type Wait } from './keeper-notes';
 import { batch } from '../events/batch';
 import { messageOf } from '../events/errors';
 import { type EventHandler, outcome, plainFailure } from '../events/events';
@@ -25,6 +25,7 @@ class Notes {
   plan?: Plan;
   delivered = 0;
   tick = 0;
+  waits: readonly Wait[] = [];
   readonly secrets = new Secrets(process.env);
   readonly held: NonNullable<Note['held']>[] = [];
   readonly finished = new Set<string>();
@@ -88,7 +89,7 @@ function takeOver(): void {
   const uncaptured = <T>(action: () => T): T => action();
   const logging = new Logging(settingsOf(plan), plan.project, { stdout, stderr, warn, secrets, uncaptured, recovery });
   if (!hasStarted) return reportLoading(logging, notes.held, Math.round(lastSignOfLife));
-  const abruptEnd = new AbruptEnd(logging.fire);
+  const abruptEnd = new AbruptEnd(logging.fire, notes.waits);
 
   function catchUp(): void {
     logging.tick(notes.tick);

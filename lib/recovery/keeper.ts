@@ -7,7 +7,7 @@ import { type Ends, openScratchFile } from '../system/scratch';
 import { startExitHelper } from '../system/exit-helper';
 import { BatchedOutput, flushBatch } from '../events/batch';
 import { messageOf } from '../events/errors';
-import type { EventHandler } from '../events/events';
+import type { EventHandler, Problem } from '../events/events';
 import { OWN_CODE } from '../system/own-code';
 import type { LoggerSet } from '../reporting/logger-set';
 import type { JournalWriter, LoggerEnvironment } from '../reporting/environment';
@@ -46,6 +46,7 @@ export class Keeper implements JournalWriter {
   private followed?: { readonly loggers: LoggerSet; readonly write: EventHandler };
   private stop?: Undo;
   private steps = 0;
+  private lastWaits = '[]';
   private isBuilding = false;
 
   /** Nothing, after a warning, if there is no temporary folder to write in or the process cannot be started. */
@@ -95,7 +96,7 @@ export class Keeper implements JournalWriter {
   readonly record: EventHandler = (name, event) => {
     if (!this.stop || !this.followed) return;
     if (name === 'buildStarted') {
-      [this.isBuilding, this.steps] = [true, 0];
+      [this.isBuilding, this.steps, this.lastWaits] = [true, 0, '[]'];
       this.note({ plan: planOf(this.followed.loggers) }, ...this.secretNotes);
     }
     this.environment.secrets.refresh(event.message);
@@ -118,6 +119,15 @@ export class Keeper implements JournalWriter {
 
   finished(key: string): void {
     this.note({ finished: key });
+  }
+
+  waiting(problems: readonly Problem[]): void {
+    const waits = problems.map((each) => ({ ...each, task: each.task.id }));
+    const text = JSON.stringify(waits);
+    if (text === this.lastWaits) return;
+    this.lastWaits = text;
+    this.environment.secrets.refresh(text);
+    this.note({ waits });
   }
 
   unfinished(piece: Unfinished): void {

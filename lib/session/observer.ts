@@ -135,7 +135,9 @@ export class Observer implements Shared {
     return (
       this.children.capture?.readers.hasRunningChildren ||
       this.state.terminal.screen.footer?.needsErasing ||
-      this.sessions.some(({ setup, output }) => !setup.isConsoleOnly || output.isHolding)
+      this.sessions.some(
+        ({ setup, output, build }) => !setup.isConsoleOnly || output.isHolding || build?.checks.isStanding,
+      )
     );
   }
 

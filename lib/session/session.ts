@@ -124,6 +124,7 @@ export class Session {
     const findLine = lineFinder(logging.project.buildFile, this.launch.host);
     if (!this.last) this.setup.removeStaleReports();
     this.build = new Build(logging.project, logging.fire, findLine, startTime, launchTime, this.setup.sender);
+    this.build.checks.onMove = this.shared.state.signals.review;
     this.output.release();
     if (!isCheckOn('lingering-process', logging.project)) this.keepAlive?.stop();
     this.longLived.startLooking();
@@ -276,9 +277,12 @@ export class Session {
     return this.launch.commandLine !== undefined && this.last === undefined;
   }
 
-  /** Looks whether the build is over, and tells once what holds a process whose tasks are all done. */
+  /** Notes what the tasks wait for, or tells once what holds a process that has none left. */
   private look(): void {
     const { build, longLived } = this;
+    const waits = build?.checks.look(build.working) ?? [];
+    this.setup.keeper?.waiting(waits);
+    this.shared.state.signals.review();
     this.keepAlive?.prune();
     const isLingering = build?.isEmpty && this.state === 'running' && this.awaitsExit && longLived.isLingering;
     const holders = (isLingering && this.keepAlive?.holders(build.checks.children)) || [];

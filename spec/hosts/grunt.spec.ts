@@ -343,3 +343,13 @@ describe.concurrent('Grunt as a library', () => {
     ]);
   });
 });
+
+test.concurrent('a build that is interrupted has failed, though a handler exits with 0', async () => {
+  const running = gruntProject(
+    `task('default', function () { this.async(); process.on('SIGINT', () => process.exit()); setTimeout(() => {}, 60000); console.log('working'); });`,
+  ).start();
+  await running.printed('working');
+  running.child.kill('SIGINT');
+  const { status, all } = await running.done;
+  expect([status, all]).toEqual([0, expect.stringMatching(/BUILD FAILED\n.*interrupted by SIGINT/)]);
+});

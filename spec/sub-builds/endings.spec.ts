@@ -79,7 +79,9 @@ test.concurrent("each build of a child's watcher is a sub-build, whose outcome i
   await running.printed('The build of "ui" succeeded', 2);
   running.child.kill('SIGINT');
   await running.printed('Total time');
-  expect(running.seen.stderr).toMatch(/BUILD FAILED\nThe build was interrupted by SIGINT\.\n\nTotal time/);
+  expect(running.seen.stderr).toMatch(
+    /BUILD FAILED\nThe build was interrupted by SIGINT\.\n\n.*"default" was waiting for its child `node \S+gulp.js`.*\n\nTotal time/,
+  );
 });
 
 test.concurrent("between a watching parent's builds, a child's rebuild is a build with a closing block", async () => {
@@ -126,7 +128,7 @@ test.concurrent.each([
   await running.printed('hello');
   process.kill(-running.child.pid, 'SIGINT');
   expect(withoutTimes((await running.done).stderr)).toBe(
-    '\nBUILD FAILED\nThe build was interrupted by SIGINT.\n\nTotal time: T\n',
+    `\nBUILD FAILED\nThe build was interrupted by SIGINT.\n\ngulpfile.js:1: warning: "all" was waiting for its child \`node ${app.path('node_modules/gulp/bin/gulp.js')} work\`. [interrupted-wait]\n\nTotal time: T\n`,
   );
   expect(verdicts(app.events())).toEqual({ all: 'aborted', work: 'aborted' });
 });

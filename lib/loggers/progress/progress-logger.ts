@@ -11,7 +11,7 @@ import { formatDuration } from '../time';
 import { Running } from './running';
 import { describeRunning, footerRows } from './status';
 
-export const needs: Needs = { writes: 'text', hearsAtOnce: true };
+export const needs: Needs = { writes: 'text', hearsAtOnce: true, usesPriorities: true };
 
 // Node fires a timer of more than 24 days at once.
 const HOUR_MS = 3_600_000;

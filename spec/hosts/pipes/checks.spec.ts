@@ -177,14 +177,43 @@ test('an interrupted task tells what it was waiting for', async () => {
   });
 });
 
-test('a build that is interrupted has failed, though a handler exits with 0', async () => {
-  const app = pipesProject({
-    t: `() => { process.on('SIGINT', () => process.exit()); console.log('working'); return forever(); }`,
+describe('a task that has been waiting for a while', () => {
+  const tasks = {
+    child: `() => new Promise(() => void cp.spawn(process.execPath, ['-e', 'process.stdin.resume()']))`,
+    stage: `() => src('js/*').pipe(each(() => void setTimeout(console.log, 2500, 'standing'))).pipe(dest('out'))`,
+  };
+  async function end(signal, args) {
+    const app = pipesProject(tasks, { files: scripts(3) });
+    const running = app.start(args);
+    await running.printed('standing');
+    running.child.kill(signal);
+    return { app, ...(await running.done) };
+  }
+  const waits = (verb) => [
+    `gulpfile.js:2: warning: "child" ${verb} for its child \`node -e process.stdin.resume()\`. [interrupted-wait]`,
+    `gulpfile.js:3: warning: "stage" ${verb} for the stream at this line, which was working on js/f100.js. [interrupted-wait]`,
+  ];
+
+  test.concurrent('tells for what after a signal, with no flag', async () => {
+    const { signal, stderr } = await end('SIGTERM', []);
+    expect([signal, stderr.match(/^gulpfile.*/gm)]).toEqual(['SIGTERM', waits('was waiting')]);
   });
-  const running = app.start();
-  await running.printed('working');
-  running.child.kill('SIGINT');
-  expect(await running.done).toMatchObject({ status: 0, stderr: like(/BUILD FAILED\n.*interrupted by SIGINT/) });
+
+  test.concurrent('tells for what after a kill', async () => {
+    const { app, stderr } = await end('SIGKILL', ['--listener', 'junit']);
+    expect(stderr.match(/^gulpfile.*/gm)).toEqual(waits('was last seen waiting'));
+    expect(occurrences(app.read('junit.xml'), 'which was working on js/f100.js')).toBe(1);
+  });
+
+  test.concurrent('holds no signal up once it computes again', async () => {
+    const app = pipesProject({
+      t: `async () => { await require('events').once(cp.spawn('sleep', ['2.5']), 'close'); await pause(10); console.log('computing'); for (;;); }`,
+    });
+    const running = app.start();
+    await running.printed('computing');
+    running.child.kill('SIGINT');
+    expect((await running.done).signal).toBe('SIGINT');
+  });
 });
 
 test('the timers look and work as they do without this package', async () => {

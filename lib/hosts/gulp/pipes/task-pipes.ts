@@ -66,6 +66,7 @@ export class TaskPipes implements TaskStreams, StageListener {
   }
 
   took(stage: Stage, file: Vinyl): void {
+    this.checks?.moved();
     this.damaged.took(stage, file);
   }
 
@@ -74,6 +75,7 @@ export class TaskPipes implements TaskStreams, StageListener {
   }
 
   gave(stage: Stage, file: Vinyl): void {
+    this.checks?.moved();
     this.damaged.gave(stage, file);
   }
 
