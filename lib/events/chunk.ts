@@ -10,7 +10,7 @@ export interface Chunk {
   readonly data: string | Buffer;
   /** The data is for the console only and no part of a message, as fancy-log's time stamp is. */
   readonly decoration?: boolean;
-  /** It comes from a method of `console`, and so is meant as a line of the log rather than as part of a picture. */
+  /** It comes from a method of `console`, and so is meant as a line of the log rather than as part of a display. */
   readonly isStatement?: boolean;
 }
 

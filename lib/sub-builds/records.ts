@@ -5,7 +5,7 @@ import type { EventRecord } from '../loggers/json/format';
 import type { Note } from '../recovery/keeper-notes';
 
 /**
- * A piece of output, as it was written. The parent makes the lines, so that it can show prompts and pictures, and has the
+ * A piece of output, as it was written. The parent makes the lines, so that it can show prompts and displays, and has the
  * start of a line whose writer dies.
  */
 export interface Written extends Required<Pick<Printable, 'stream' | 'priority'>>, Pick<Printable, 'text' | 'bytes'> {

@@ -144,7 +144,7 @@ const SHAPES = [
   ['caret', 'Characters of spaces and carets in an error', 200_000],
   ['blanks', 'Empty lines in an error', 50_000],
   ['longLine', 'Characters in one line', 2_000_000],
-  ['frames', 'Frames of a picture of two rows', 20_000],
+  ['frames', 'Frames of a display of two rows', 20_000],
 ] as const;
 
 async function growth() {

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { gruntProject } from '../support/grunt';
 import { occurrences, PACKAGE, project } from '../support/project';
 
 const fixture = (name) => join(__dirname, 'faults', name);
@@ -13,6 +14,11 @@ const HOSTS = {
     endings: ['pass', 'fail', 'stream', 'exit', 'uncaught', 'signal', 'never', 'load'],
     make: () => project(undefined, { files: { 'gulpfile.js': readFileSync(fixture('gulpfile.js')), 'in/a.txt': 'a' } }),
     bin: 'node_modules/gulp/bin/gulp.js',
+  },
+  Grunt: {
+    endings: ['pass', 'fail', 'exit', 'signal', 'rebuild'],
+    make: () => gruntProject(undefined, { 'Gruntfile.js': readFileSync(fixture('Gruntfile.js')), 'in/a.txt': 'a' }),
+    bin: 'node_modules/grunt/bin/grunt',
   },
 };
 

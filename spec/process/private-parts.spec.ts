@@ -61,6 +61,18 @@ describe.concurrent('without', () => {
     expect((await running.done).stdout.match(/\[t\] line\n/g)).toHaveLength(1500);
   });
 
+  test("a timer's state, a timer that keeps gulp alive is not named", async () => {
+    const { running } = without(
+      `const real = setInterval; globalThis.setInterval = (...args) => ({ timer: real(...args) });`,
+      `exports.t = async () => { const { timer } = setInterval(() => clearInterval(timer), 3500); };`,
+    );
+    expect(await running.done).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/SUCCESSFUL\nTotal/),
+      stderr: '',
+    });
+  });
+
   test("a terminal's handle, children print for themselves, and there is no footer", async () => {
     const removal = `process.stdout, process.stderr._handle.getWindowSize = process.stdout._handle.getWindowSize = undefined;`;
     const app = project(CHILDREN, { files: { 'removal.js': removal } });
