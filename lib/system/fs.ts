@@ -7,7 +7,10 @@ function held<Method extends (...args: never[]) => unknown>(method: Method): Met
 }
 
 export const { constants } = fs;
-export const closeSync = held(fs.closeSync);
+// gulp has loaded graceful-fs, whose `closeSync` asks `Date` for the time.
+export const closeSync = held<typeof fs.closeSync>(
+  Reflect.get(fs.closeSync, Symbol.for('graceful-fs.previous')) ?? fs.closeSync,
+);
 export const existsSync = held(fs.existsSync);
 export const fchmodSync = held(fs.fchmodSync);
 export const fstatSync = held(fs.fstatSync);

@@ -39,31 +39,33 @@ async function run({ make, bin }, ENDING, env) {
 const withPrefix = (notes, prefix) =>
   notes.filter((line) => line.startsWith(prefix)).map((line) => line.slice(prefix.length));
 
-test.each(Object.keys(HOSTS))(
-  'whichever patch fails, %s ends, writes and prints as it does alone, with one warning',
-  { timeout: 900_000 },
-  async (name) => {
-    const host = HOSTS[name];
-    const made = new Set();
-    const reached = new Map();
-    for (const ending of host.endings) {
-      const [plain, sound] = await Promise.all([run(host, ending, { PLAIN: '1' }), run(host, ending, {})]);
-      expect(sound.seen, sound.all).toEqual(plain.seen);
-      expect(occurrences(sound.all, 'gulp-ant-loggers:'), sound.all).toBe(0);
-      for (const id of withPrefix(sound.notes, 'made ')) made.add(id);
-      // In a failing build a fault can also cost the error's text, so the first of those is tried as well.
-      for (const id of withPrefix(sound.notes, 'called '))
-        if (!reached.has(id) || ending === 'fail') reached.set(id, { ending, plain });
-    }
-    expect
-      .soft(
-        [...made].filter((id) => !reached.has(id)),
-        'patches that no build reaches',
-      )
-      .toEqual([]);
-    expect(reached.size).toBeGreaterThan(20);
+/** Runs a host's builds without a fault. Returns the patches that they make, and a build that reaches each. */
+async function survey(host) {
+  const made = new Set();
+  const reached = new Map();
+  for (const ending of host.endings) {
+    const [plain, sound] = await Promise.all([run(host, ending, { PLAIN: '1' }), run(host, ending, {})]);
+    expect(sound.seen, sound.all).toEqual(plain.seen);
+    expect(occurrences(sound.all, 'gulp-ant-loggers:'), sound.all).toBe(0);
+    for (const id of withPrefix(sound.notes, 'made ')) made.add(id);
+    // In a failing build a fault can also cost the error's text, so the first of those is tried as well.
+    for (const id of withPrefix(sound.notes, 'called '))
+      if (!reached.has(id) || ending === 'fail') reached.set(id, { host, ending, plain });
+  }
+  return { made: [...made], reached: [...reached] };
+}
 
-    for (const [FAULT, { ending, plain }] of reached) {
+test(
+  'whichever patch fails, gulp and Grunt end, write and print as they do alone, with one warning',
+  { timeout: 900_000 },
+  async () => {
+    const [gulp, grunt] = [await survey(HOSTS.gulp), await survey(HOSTS.Grunt)];
+    const reached = [...gulp.reached, ...grunt.reached];
+    const unreached = [...gulp.made, ...grunt.made].filter((id) => !new Map(reached).has(id));
+    expect.soft(unreached, 'patches that no build reaches').toEqual([]);
+    expect(Math.min(gulp.reached.length, grunt.reached.length)).toBeGreaterThan(20);
+
+    for (const [FAULT, { host, ending, plain }] of reached) {
       await Promise.all(
         ['before', 'after'].map(async (WHEN) => {
           const { seen, all, notes } = await run(host, ending, { FAULT, WHEN });

@@ -3,6 +3,8 @@ const { openSync, writeSync } = require('node:fs');
 const { join } = require('node:path');
 
 const { PACKAGE, FAULT, WHEN, NOTES } = process.env;
+// Grunt would hand this file on to its children.
+process.execArgv = [];
 const { Patches } = require(join(PACKAGE, 'dist/process/patch.js'));
 const { wrap } = Patches.prototype;
 const noted = new Set();
