@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { isatty } from 'node:tty';
 import { STREAM_NAMES, type StreamName } from '../events/chunk';
 import type { ProcessState } from '../process/process-state';
-import { closeSync, constants, existsSync, fstatSync, openSync, readFileSync, statfsSync } from '../system/fs';
+import { closeSync, constants, existsSync, openSync, readFileSync, statfsSync, statusOf } from '../system/fs';
 import { runProgram } from '../system/programs';
 import { type Ends, inScratchFolder, openScratchFile } from '../system/scratch';
 import { PseudoTerminals } from './pty';
@@ -50,13 +50,12 @@ export class Channels {
   private batch = 4;
 
   constructor(state: ProcessState) {
-    // After an ordinary stat of a pipe, Node's realpath stops following links, and a linked package would not load.
-    const [out, err] = [fstatSync(1, { bigint: true }), fstatSync(2, { bigint: true })];
-    this.areStreamsOne = out.ino !== 0n && out.ino === err.ino && out.dev === err.dev;
+    const [out, err] = [statusOf(1), statusOf(2)];
+    this.areStreamsOne = Boolean(out?.ino) && out?.ino === err?.ino && out?.dev === err?.dev;
     // A Node program's last writes before `process.exit` all arrive in a file or on a terminal, but not in a full pipe.
     // A device such as /dev/null takes more than any folder has room for, and so counts as a pipe.
-    const kind = (fd: number, isFile: boolean): Kind => (isatty(fd) ? 'terminal' : isFile ? 'file' : 'pipe');
-    this.kinds = { stdout: kind(1, out.isFile()), stderr: kind(2, err.isFile()) };
+    const kind = (fd: number, isFile = false): Kind => (isatty(fd) ? 'terminal' : isFile ? 'file' : 'pipe');
+    this.kinds = { stdout: kind(1, out?.isFile()), stderr: kind(2, err?.isFile()) };
     const masters = (): number[] => [...this.open].flatMap((each) => (each.kind === 'terminal' ? each.readEnd : []));
     this.ptys = new PseudoTerminals(state, masters);
   }

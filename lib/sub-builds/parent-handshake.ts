@@ -1,7 +1,7 @@
 // What a build tells each of its descendants, in an environment variable.
 import { codeOf } from '../events/errors';
 import type { CommandLine, ParentSettings } from '../options/settings';
-import { fstatSync } from '../system/fs';
+import { statusOf } from '../system/fs';
 
 /** The descriptor of the pipe on which a child may be asked to send its records. */
 export const EVENT_PIPE = 3;
@@ -42,8 +42,8 @@ const { kill } = process;
 
 /** A daemon keeps the variable, and the system gives a closed channel's number to the next file or terminal. */
 export function identityOf(fd: number): string {
-  // After an ordinary stat of a pipe, Node's realpath stops following links.
-  const stats = fstatSync(fd, { bigint: true });
+  const stats = statusOf(fd);
+  if (!stats) return 'unknown';
   const birth = stats.isCharacterDevice() && process.platform === 'linux' ? stats.ctimeNs : '';
   return [stats.dev, stats.ino, stats.nlink, birth].join(':');
 }

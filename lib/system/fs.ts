@@ -77,3 +77,13 @@ export function appendFileSync(file: string | number, data: string | Buffer): vo
 export function removeFile(path: string): void {
   if (lstatSync(path, { throwIfNoEntry: false })) unlinkSync(path);
 }
+
+/** Nothing for a handle that Windows does not let us ask about. */
+export function statusOf(fd: number): fs.BigIntStats | undefined {
+  try {
+    // After an ordinary stat of a pipe, Node's realpath stops following links, and a linked package would not load.
+    return fstatSync(fd, { bigint: true });
+  } catch {
+    return undefined;
+  }
+}
