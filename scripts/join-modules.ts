@@ -9,7 +9,7 @@ import { buildSync, transformSync } from 'esbuild';
 const ROOTS = ['hosts/runtime', 'hosts/gulp/locate', 'loggers/default'];
 /** These stay files: Node reads the public entries' exports for `import`, and starts the programs by their paths. */
 const KEPT = /^(?:api|index|grunt|cli\/.*|.*\/send|.*-program)$/;
-const IMPORT = /^const \w+ = (?:\w+\()?require\("(\.[^"]*)"\)/gm;
+const IMPORT = /^(?:const|var) \w+ = (?:\w+\()?require\("(\.[^"]*)"\)/gm;
 const ANY_REQUIRE = /\brequire\((["'])(\.[^"']*)\1\)/g;
 const COMPUTED_REQUIRE = /\brequire\(`(\.[^`]*)`\)/g;
 const RESOLVE = /\brequire\.resolve\(["'](\.[^"']*)["']\)/g;

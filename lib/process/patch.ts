@@ -87,7 +87,7 @@ export class Patches {
     const patched = this.wrap<Args, Self>(original as AnyFunction, part, around, status);
     // `util.promisify` looks for one of these.
     for (const symbol of Object.getOwnPropertySymbols(original))
-      Reflect.set(patched, symbol, Reflect.get(original, symbol));
+      Reflect.defineProperty(patched, symbol, Object.getOwnPropertyDescriptor(original, symbol) ?? {});
     if (!Reflect.set(object, key, patched)) return doNothing;
     return () => {
       status.isUndone = true;

@@ -1,9 +1,9 @@
 // Tests that run inside the build may replace the file system. These functions are Node's own, held from the start.
 import fs from 'node:fs';
-import { pastMockFs } from './mock-fs';
+import { hasMockFs, pastMockFs } from './mock-fs';
 
 function held<Method extends (...args: never[]) => unknown>(method: Method): Method {
-  return ((...args) => pastMockFs(() => method(...args))) as Method;
+  return ((...args) => (hasMockFs() ? pastMockFs(() => method(...args)) : method(...args))) as Method;
 }
 
 export const { constants } = fs;

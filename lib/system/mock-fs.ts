@@ -10,10 +10,14 @@ function findBypass(): Bypass | undefined {
   return path === undefined ? undefined : (require.cache[path]?.exports as { bypass?: Bypass }).bypass;
 }
 
+export function hasMockFs(): boolean {
+  if (process.cwd !== seen.cwd) [seen.cwd, seen.bypass] = [process.cwd, findBypass() ?? seen.bypass];
+  return seen.bypass !== undefined;
+}
+
 /** Runs synchronous code on the real disk. */
 export function pastMockFs<T>(action: () => T): T {
-  if (process.cwd !== seen.cwd) [seen.cwd, seen.bypass] = [process.cwd, findBypass() ?? seen.bypass];
-  const { bypass } = seen;
+  const bypass = hasMockFs() && seen.bypass;
   if (!bypass) return action();
   // `bypass` does not nest, and would keep the mock off until a returned promise has settled.
   seen.bypass = undefined;

@@ -5,6 +5,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { messageOf } from '../../events/errors';
 
 const MOST_IN_MEMORY = 128 * 1024;
+const USUAL_SIZE = 4 * MOST_IN_MEMORY;
 const READ_SIZE = 32 * 1024;
 
 interface Stretch {
@@ -21,6 +22,7 @@ export class Spool {
   private length = 0;
   private isBroken = false;
   private inMemory = 0;
+  private usual?: Buffer;
   private readonly unsaved = new Set<Segment>();
   /** The last read. Short texts lie side by side, so one read serves many. */
   private block?: { readonly bytes: Buffer } & Stretch;
@@ -42,16 +44,17 @@ export class Spool {
   grew(segment: Segment, by: number): void {
     this.unsaved.add(segment);
     if ((this.inMemory += by) < MOST_IN_MEMORY) return;
-    const segments = [...this.unsaved];
-    let position = this.length;
-    // With a byte between two texts, the end of one cannot form a character with the start of the next.
-    const isStored = this.store(segments.map(({ pending }) => `${pending}\n`).join(''));
-    for (const each of segments) {
-      const length = Buffer.byteLength(each.pending);
-      each.saved(isStored ? { position, length } : Buffer.from(each.pending));
-      position += length + 1;
-    }
-    if (isStored) this.length = position;
+    // A character takes at most three bytes. Counting them first would cost as much as converting them.
+    const size = 3 * this.inMemory;
+    const bytes = size > USUAL_SIZE ? Buffer.allocUnsafe(size) : (this.usual ??= Buffer.allocUnsafe(USUAL_SIZE));
+    let end = 0;
+    const texts = [...this.unsaved].map((each) => ({ each, start: end, end: (end += bytes.write(each.pending, end)) }));
+    const isStored = this.store(bytes.subarray(0, end));
+    for (const { each, start, end } of texts)
+      each.saved(
+        isStored ? { position: this.length + start, length: end - start } : Buffer.from(bytes.subarray(start, end)),
+      );
+    if (isStored) this.length += end;
     this.unsaved.clear();
     this.inMemory = 0;
   }
@@ -67,11 +70,11 @@ export class Spool {
     return block.bytes.subarray(start, Math.min(start + length, block.length));
   }
 
-  private store(text: string): boolean {
+  private store(bytes: Buffer): boolean {
     if (this.isBroken) return false;
     try {
       this.fd ??= openNameless();
-      writeFileSync(this.fd, text);
+      writeFileSync(this.fd, bytes);
     } catch (error) {
       this.isBroken = true;
       this.warn(`Cannot spool the log in ${tmpdir()}, so it is kept in memory: ${messageOf(error)}`);
