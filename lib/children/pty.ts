@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import type { StreamName } from '../events/chunk';
 import type { ProcessState } from '../process/process-state';
 import { closeSync, constants, openSync } from '../system/fs';
@@ -16,8 +16,9 @@ const { kill } = process;
 
 function load(): Native | undefined {
   try {
-    const requireThere = createRequire(require.resolve('@lydell/node-pty'));
-    const found = requireThere(`@lydell/node-pty-${process.platform}-${process.arch}/pty.node`) as Partial<Native>;
+    const name = `@lydell/node-pty-${process.platform}-${process.arch}/pty.node`;
+    const paths = [dirname(require.resolve('@lydell/node-pty'))];
+    const found = require(require.resolve(name, { paths })) as Partial<Native>;
     return found.open && found.resize ? (found as Native) : undefined;
   } catch {
     return undefined;

@@ -1,6 +1,6 @@
 // A file that a build above this one writes is left to that build.
-import { canonical } from '../loggers/files/claim';
 import type { ParentSettings } from '../options/settings';
+import { canonical } from '../system/fs';
 
 export function spellings(path: string): string[] {
   try {

@@ -14,7 +14,8 @@ import type { Keeper } from '../recovery/keeper';
 import { projectDirOf, projectNameOf } from '../build/project';
 import type { Shared } from './shared';
 import type { BothStreams } from '../children/sink';
-import type { EventPipe, HandshakeWriter, ParentBuild } from '../sub-builds';
+import type { EventPipe, ParentBuild } from '../sub-builds';
+import type { HandshakeWriter } from '../sub-builds/handshake-writer';
 import type { SubBuildSender } from '../sub-builds/sender';
 
 /** How a session was started. */
@@ -29,6 +30,8 @@ export interface Launch {
 
 export const subBuilds = (): typeof import('../sub-builds') =>
   require('../sub-builds') as typeof import('../sub-builds');
+const handshakes = (): typeof import('../sub-builds/handshake-writer') =>
+  require('../sub-builds/handshake-writer') as typeof import('../sub-builds/handshake-writer');
 const recovery = (): typeof import('../recovery') => require('../recovery') as typeof import('../recovery');
 
 /** A session's options, and the loggers that are made from them as late as possible. */
@@ -134,7 +137,7 @@ export class Setup {
 
   /** What to tell a child that starts now. */
   handshakeFor(captured: BothStreams | undefined): string | undefined {
-    return (this.handshakes ??= new (subBuilds().HandshakeWriter)(this)).valueFor(captured, this.eventPipe?.terms);
+    return (this.handshakes ??= new (handshakes().HandshakeWriter)(this)).valueFor(captured, this.eventPipe?.terms);
   }
 
   /** Returns the names of the options that need new loggers, and so cannot apply to a build that has started. */

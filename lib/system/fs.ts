@@ -1,5 +1,6 @@
 // Tests that run inside the build may replace the file system. These functions are Node's own, held from the start.
 import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { hasMockFs, pastMockFs } from './mock-fs';
 
 function held<Method extends (...args: never[]) => unknown>(method: Method): Method {
@@ -86,4 +87,9 @@ export function statusOf(fd: number): fs.BigIntStats | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Without links, also for a file that is not there yet. */
+export function canonical(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(canonical(dirname(path)), basename(path));
 }

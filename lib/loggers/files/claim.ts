@@ -1,9 +1,9 @@
 // Each kind of lock here goes with the process, so a build that was killed blocks nobody and leaves nothing behind.
-import { closeSync, constants, existsSync, openSync, realpathSync } from '../../system/fs';
+import { canonical, closeSync, constants, openSync } from '../../system/fs';
 import { createHash } from 'node:crypto';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { basename, dirname, extname, join } from 'node:path';
+import { extname, join } from 'node:path';
 import { codeOf } from '../../events/errors';
 import { isSpecial, makeFolderFor } from './report-file';
 
@@ -12,10 +12,6 @@ type Release = () => void;
 const BSD_EXCLUSIVE_LOCK = 0x20;
 const [WINDOWS_EXCLUSIVE_LOCK, WINDOWS_DELETE_ON_CLOSE] = [0x10000000, 0x40];
 const MOST_TRIES = 100;
-
-export function canonical(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(canonical(dirname(path)), basename(path));
-}
 
 function lockName(path: string): string {
   return `gulp-ant-loggers-${createHash('sha256').update(path).digest('hex')}`;

@@ -68,7 +68,8 @@ export class Mailer {
   }
 
   private deliver(server: Server, message: Job['message']): string | undefined {
-    const sources = Object.fromEntries(this.files.map(([path, bytes]) => [path, bytes.toString()]));
+    // One wider character would double the size of the whole job in V8.
+    const sources = Object.fromEntries(this.files.map(([path, bytes]) => [path, bytes.toString('latin1')]));
     const job: Job = { main: this.main, sources, transport: transportOf(server), message };
     const args = ['--input-type=commonjs', '--eval', this.program];
     const { status, stdout, hasTimedOut, cause } = runSender(args, job, Math.ceil(server.timeoutSeconds * 1000));

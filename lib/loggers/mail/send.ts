@@ -11,7 +11,7 @@ import type { SmtpError } from './diagnosis';
 type Nodemailer = typeof import('nodemailer');
 
 export interface Job {
-  /** The path of nodemailer's main file, and the text of each of its files by path. */
+  /** The path of nodemailer's main file, and the bytes of each of its files by path, as Latin-1. */
   readonly main: string;
   readonly sources: Readonly<Record<string, string>>;
   readonly transport: Parameters<Nodemailer['createTransport']>[0];
@@ -36,7 +36,11 @@ function loadNodemailer({ main, sources }: Job): Nodemailer {
       const other = join(dirname(path), name);
       return other in sources ? load(other) : createRequire(path)(name);
     };
-    const run = compileFunction(sources[path] as string, ['exports', 'require', 'module'], { filename: path });
+    const run = compileFunction(
+      Buffer.from(sources[path] as string, 'latin1').toString(),
+      ['exports', 'require', 'module'],
+      { filename: path },
+    );
     run(module.exports, requireHere, module);
     return module.exports;
   }
