@@ -4,7 +4,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { ChildProcess } from 'node:child_process';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { constants } from 'node:os';
-import { nextTick, setImmediate } from '../system/clock';
+import { nextTick, queueMicrotask, setImmediate } from '../system/clock';
 import { KeyboardModes } from './keyboard-modes';
 import { type Patches, type Undo, undoAll } from './patch';
 import { reallyExit } from './really-exit';
@@ -40,6 +40,8 @@ export class Signals {
   private undoFirstUse?: Undo;
   /** libuv has taken signals out of its queue, and is still handing them out. A child's exit is one of them. */
   private isHandingOut = false;
+  /** The code that waited for that child has run, and libuv is about to go on. It drops a signal whose handle is paused. */
+  private isHandingOn = false;
   private waiting: (() => void)[] = [];
   private readonly onSignal: (signal: unknown) => void;
   /** To be called when the answer of `needsFinishing` may have changed. */
@@ -151,7 +153,8 @@ export class Signals {
       if (!this.isListening(signal) && (isNeeded || this.hasOtherHandlers(signal))) this.listen(signal);
     const ours = this.heldUp();
     // Pausing is far cheaper than listening anew for the next child.
-    const canPause = (): boolean => ours.every((signal) => this.handles.has(signal)) && this.queue.isVisible;
+    const canPause = (): boolean =>
+      !this.isHandingOn && ours.every((signal) => this.handles.has(signal)) && this.queue.isVisible;
     const pauses = (this.isBlocked && !isRaw) || (!isNeeded && ours.length > 0 && canPause());
     if (!isNeeded && !pauses && ours.length > 0) {
       // Removing the listener drops a signal that is on its way to it.
@@ -248,9 +251,14 @@ export class Signals {
   }
 
   private followProcess(): Undo {
+    const handOn = (): void => {
+      this.isHandingOn = true;
+      if (this.paused.size > 0) this.review();
+    };
     const noteHandingOut = (): void => {
-      if (!this.isHandingOut) setImmediate(() => (this.isHandingOut = false));
-      this.isHandingOut = true;
+      if (!this.isHandingOut) setImmediate(() => (this.isHandingOut = this.isHandingOn = false));
+      [this.isHandingOut, this.isHandingOn] = [true, false];
+      if (this.hasHandlers) queueMicrotask(() => nextTick(handOn));
     };
     const onChild = (message: unknown): void =>
       void (message as { process: ChildProcess }).process.prependOnceListener('exit', noteHandingOut);

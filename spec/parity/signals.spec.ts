@@ -57,7 +57,8 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 
   test('with only a console logger, computing after an await or a child is ended at once', async () => {
-    for (const first of ['await pause(10)', `await once(cp.spawn('true', inherit), 'close'); await pause(10)`]) {
+    const child = `await once(cp.spawn('true', inherit), 'close')`;
+    for (const first of ['await pause(10)', child, `${child}; await pause(10)`]) {
       const { result } = await besidePlain(then(`${first}; spin();`), { major, output: 'pipe', act: send('SIGINT') });
       expect(result.signal).toBe('SIGINT');
     }
@@ -82,6 +83,13 @@ test("a signal that waits behind a child's exit starts no task", async () => {
     async function compile() { await pause(10); fs.writeFileSync('busy', ''); for (const end = Date.now() + 400; Date.now() < end; ); spin(); await forever(); });`;
   const { app } = await besidePlain(source, { output: 'pipe', ours: REPORT, act: send('SIGINT', 'go') });
   expect(app.exists('deployed')).toBe(false);
+});
+
+test.each(OUTPUTS)("a signal that waits behind the last child's exit is not lost, on a %s", async (output) => {
+  const source = `${PARTS} exports.t = async () => { cp.spawn('sh', ['-c', 'while [ ! -e busy ]; do sleep 0.01; done'], inherit);
+    await pause(10); fs.writeFileSync('busy', ''); for (const end = Date.now() + 400; Date.now() < end; ); spin(); await pause(2000); };`;
+  const { result } = await besidePlain(source, { output, act: send('SIGTERM', 'go') });
+  expect(result.signal).toBe('SIGTERM');
 });
 
 test('where the queue of signals cannot be seen, no task starts either', async () => {
