@@ -9,7 +9,7 @@ const script = (source: string) => {
   return project(undefined, { files: { 'build.js': `${start} (async () => { ${source} })();` } });
 };
 
-test('the package exports what it means to keep', async () => {
+test.concurrent('the package exports what it means to keep', async () => {
   const { stdout } = await project(undefined).node([
     '-p',
     `Object.keys(require('gulp-ant-loggers/api')).sort().join()`,
@@ -17,7 +17,7 @@ test('the package exports what it means to keep', async () => {
   expect(stdout).toBe('DefaultLogger,attach,configure,log\n');
 });
 
-test('loading the api changes nothing', async () => {
+test.concurrent('loading the api changes nothing', async () => {
   const state = `JSON.stringify([Object.keys(process.stdout), String(console.log), process.eventNames().length, 'domain' in require('events').prototype, require('events').usingDomains])`;
   const { stdout } = await project(undefined).node([
     '-p',
@@ -26,7 +26,7 @@ test('loading the api changes nothing', async () => {
   expect(stdout).toBe('true\n');
 });
 
-test('attach logs each run of a bare Undertaker as a build, until it is detached', async () => {
+test.concurrent('attach logs each run of a bare Undertaker as a build, until it is detached', async () => {
   const app = script(`const write = process.stdout._write, exit = process.exit;
     const patched = () => [require('stream').Readable.prototype.pipe, require('child_process').ChildProcess.prototype.spawn, taker._setTask], before = patched();
     const detach = attach(taker, { listeners: ['xml'] });
@@ -44,13 +44,13 @@ test('attach logs each run of a bare Undertaker as a build, until it is detached
   expect([status, withoutTimes(stderr)]).toEqual([0, '\nBUILD FAILED\nbroken\n\nTotal time: T\ncareful\n']);
 });
 
-test('detaching in the callback finishes the reports', async () => {
+test.concurrent('detaching in the callback finishes the reports', async () => {
   const app = script(`const detach = attach(taker, { logger: 'silent', listeners: ['xml'] });
     taker.series('good')(() => { detach(); console.log(require('fs').readFileSync('log.xml', 'utf8')); });`);
   expect((await app.node(['build.js'])).stdout).toMatch(/<build time=[^]*careful[^]*<\/build>/);
 });
 
-test('two Undertakers that run at once keep their logs apart', async () => {
+test.concurrent('two Undertakers that run at once keep their logs apart', async () => {
   const app = script(`const other = new taker.constructor();
     attach(taker, { logFile: 'one.log' }); attach(other, { logFile: 'two.log' });
     other.series(async function second() { await 0; console.log('two'); })(); run('good');`);
@@ -59,12 +59,12 @@ test('two Undertakers that run at once keep their logs apart', async () => {
   expect(app.read('two.log')).toMatch(/^ {3}\[second\] two\n\nBUILD SUCCESSFUL/);
 });
 
-test('the one line also works in a script that runs gulp tasks itself', async () => {
+test.concurrent('the one line also works in a script that runs gulp tasks itself', async () => {
   const app = project(`series(async function direct() { console.log('hi'); })();`);
   expect((await app.node(['gulpfile.js'])).stdout).toContain('   [direct] hi\n\nBUILD SUCCESSFUL');
 });
 
-test.each([
+test.concurrent.each([
   [`configure({ loger: 'xml' })`, 'Unknown option "loger". Did you mean "logger"?'],
   [`configure({ level: 'loud' })`, 'The option "level" must be one of error, warn, info, verbose, debug, not "loud".'],
   [`configure({ listeners: [{}] })`, 'The option "listeners" must be an array'],
@@ -77,7 +77,7 @@ test.each([
   expect(stdout).toContain(`gulp-ant-loggers ${message}`);
 });
 
-test('the types accept right use and refuse wrong use, from CommonJS and ES modules', async () => {
+test.concurrent('the types accept right use and refuse wrong use, from CommonJS and ES modules', async () => {
   const source = `import { attach, configure, DefaultLogger, log, type BuildListener, type Output, type Priority, type Problem, type Warning } from 'gulp-ant-loggers';
     import * as api from 'gulp-ant-loggers/api';
     import gulp from 'gulp';
@@ -104,7 +104,7 @@ test('the types accept right use and refuse wrong use, from CommonJS and ES modu
   expect(await app.node([join(ROOT, 'node_modules/typescript/bin/tsc')])).toMatchObject({ status: 0, all: '' });
 });
 
-test.each(MAJORS)('in a gulpfile, attach(gulp) does what the one line does, on gulp %i', async (major) => {
+test.concurrent.each(MAJORS)('in a gulpfile, attach(gulp) does what the one line does, on gulp %i', async (major) => {
   const source = `require('gulp-ant-loggers/api').attach(require('gulp'), { logger: 'xml' }); exports.a = async () => console.log('hi');`;
   const app = project(undefined, { major, files: { 'gulpfile.js': source } });
   expect((await app.gulp(['a', '--logger', 'nobanner'])).stdout).toMatch(/js\n\na:\n +\[a\] hi\n\nBUILD SUCCESSFUL/);
@@ -112,7 +112,7 @@ test.each(MAJORS)('in a gulpfile, attach(gulp) does what the one line does, on g
   expect((await app.gulp(['--tasks-simple'])).all).toBe('a\n');
 });
 
-test("attaching a second Undertaker alone leaves gulp's own lines in place", async () => {
+test.concurrent("attaching a second Undertaker alone leaves gulp's own lines in place", async () => {
   const source = `require('gulp-ant-loggers/api').attach(new (require('undertaker'))());`;
   expect((await project(undefined, { files: { 'gulpfile.js': source } }).gulp(['missing'])).stderr).toContain(
     'Task never defined: missing',

@@ -10,7 +10,7 @@ function example(name: string) {
   return app;
 }
 
-test.each([
+test.concurrent.each([
   ['build', 0, 'Build Success'],
   ['release', 1, 'Build Failure'],
 ])('the demo runs %s, writes log.xml and shows its mail', async (target, status, subject) => {
@@ -27,7 +27,7 @@ test.each([
   expect(app.read('out/nav.css')).toBe('nav {display: flex;gap: 1em;}');
 });
 
-test.each([
+test.concurrent.each([
   ['default', 0, 'BUILD SUCCESSFUL\n'],
   ['release', 1, 'BUILD FAILED\nTask "ui.lint" failed:\nsrc/button.js:2: A release may hold no TODO'],
 ])('the monorepo runs %s as one build of three packages', async (target, status, closing) => {
@@ -41,7 +41,7 @@ test.each([
   expect(cases.map(({ attributes }) => attributes.name)).toEqual(expect.arrayContaining(['core.copy', 'api.copy']));
 });
 
-test('the stall is explained, and its cure works', async () => {
+test.concurrent('the stall is explained, and its cure works', async () => {
   const app = example('stall');
   expect((await app.gulp()).stdout).toMatch(
     /\n\d\d pages were written\n\nBUILD SUCCESSFUL\ngulpfile.js:21: warning: Nothing reads .*\[unread-stream\]/,
@@ -49,14 +49,14 @@ test('the stall is explained, and its cure works', async () => {
   expect((await app.gulp(['mended'])).stdout).toMatch(/100 pages were written\n\nBUILD SUCCESSFUL\nTotal time/);
 });
 
-test('the custom logger and listener work', async () => {
+test.concurrent('the custom logger and listener work', async () => {
   const { stdout } = await example('custom').gulp(['--logger', './symbol-logger.js', '--listener', './slowest.mjs']);
   expect(stdout).toMatch(
     /\[quick\] Nothing to do\n {5}\[slow\] That took a while ⚠\n\nBUILD SUCCESSFUL\n.*\nSlowest task: slow/,
   );
 });
 
-test.each(readdirSync(join(ROOT, 'examples/ci')))(
+test.concurrent.each(readdirSync(join(ROOT, 'examples/ci')))(
   'the setting in %s writes the files that it publishes',
   async (name) => {
     const pipeline = readFileSync(join(ROOT, 'examples/ci', name), 'utf8');

@@ -13,6 +13,8 @@ interface Case {
   source: string;
   args?: string[];
   signal?: NodeJS.Signals;
+  /** gulp's own code has a part in it, so it is run on gulp 4 as well. */
+  dependsOnHost?: boolean;
   /** What the closing block says; nothing for a success. */
   says?: string[];
   tasks: Record<string, string>;
@@ -20,6 +22,7 @@ interface Case {
 
 const ENDINGS: Record<string, Case> = {
   'a task throws': {
+    dependsOnHost: true,
     source: beside(`() => { throw new Error('thrown'); }`),
     says: ['Error: thrown\n    at t ('],
     tasks: BLAMED,
@@ -40,16 +43,19 @@ const ENDINGS: Record<string, Case> = {
     tasks: BLAMED,
   },
   'a stream fails': {
+    dependsOnHost: true,
     source: beside(`() => src('missing.txt')`),
     says: ['File not found with singular glob'],
     tasks: BLAMED,
   },
   'a child fails': {
+    dependsOnHost: true,
     source: beside(`() => cp.spawn('sh', ['-c', 'exit 3'], { stdio: 'inherit' })`),
     says: ['Command exited with error code: 3: exit 3'],
     tasks: BLAMED,
   },
   'several tasks fail under --continue': {
+    dependsOnHost: true,
     source: `const a = async () => { throw new Error('first'); }, b = (done) => done(new Error('second')), c = async () => fs.writeFileSync('c', '');
       exports.default = series(parallel(series(a, b)), c);`,
     args: ['--continue'],
@@ -61,17 +67,20 @@ const ENDINGS: Record<string, Case> = {
     tasks: { bad: 'failed', t: 'passed' },
   },
   'a task never signals completion': {
+    dependsOnHost: true,
     source: `function t() {} async function fine() {} exports.default = parallel(t, fine);`,
     says: ['The following tasks did not complete: t\nDid you forget'],
     tasks: { t: 'failed', fine: 'passed' },
   },
   'the task does not exist': {
+    dependsOnHost: true,
     source: `exports.build = async () => {};`,
     args: ['buidl'],
     says: ['Target "buidl" does not exist in the project "app". Did you mean "build"?'],
     tasks: {},
   },
   'the gulpfile throws while loading': {
+    dependsOnHost: true,
     source: `throw new RangeError('while loading');`,
     says: ['RangeError: while loading'],
     tasks: {},
@@ -83,6 +92,7 @@ const ENDINGS: Record<string, Case> = {
     tasks: BLAMED,
   },
   'a task calls process.exit(0)': {
+    dependsOnHost: true,
     source: beside(`() => process.exit(0)`),
     says: ['so gulp exits with status 1'],
     tasks: BLAMED,
@@ -108,6 +118,7 @@ const ENDINGS: Record<string, Case> = {
     tasks: { t: 'passed' },
   },
   'a timer of a task throws': {
+    dependsOnHost: true,
     source: beside(`(done) => { setTimeout(() => { throw new Error('later'); }); }`),
     says: ['Error: later'],
     tasks: BLAMED,
@@ -123,6 +134,7 @@ const ENDINGS: Record<string, Case> = {
     tasks: { t: 'passed' },
   },
   'a stream that its task forgot to return fails': {
+    dependsOnHost: true,
     source: `exports.default = series(function t(done) { src('missing.txt').pipe(dest('out')); done(); });`,
     says: ['File not found with singular glob'],
     tasks: { t: 'passed' },
@@ -164,8 +176,8 @@ async function run(app, args, { signal }: Case, options = {}) {
   return running.done;
 }
 
-describe.each(MAJORS)('on gulp %i', (major) => {
-  test.each(Object.entries(ENDINGS))(
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
+  test.each(Object.entries(ENDINGS).filter(([, { dependsOnHost }]) => major === 5 || dependsOnHost))(
     'the log, the reports and the mail tell the true outcome when %s',
     async (_, ending) => {
       const { source, args = [], says, tasks } = ending;
@@ -210,7 +222,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test('one error that fails two tasks prints once, under both names', async () => {
+test.concurrent('one error that fails two tasks prints once, under both names', async () => {
   const app = project(
     `const error = new Error('shared'), a = async () => { throw error; }, b = async () => { throw error; }; exports.default = series(a, b);`,
   );

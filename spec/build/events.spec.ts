@@ -6,7 +6,7 @@ import { SEEDED } from '../support/random';
 const outline = (events) =>
   events.filter(({ name }) => /^t.*Started/.test(name)).map((e) => (e.task ? `task ${e.task}` : `target ${e.target}`));
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   test("one line gives Ant's console output, and none of gulp's", async () => {
     const app = project(
       `async function clean() { console.log('Deleting dist'); }

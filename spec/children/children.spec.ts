@@ -1,49 +1,47 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { eventually } from '../support/eventually';
 import { mailServer } from '../support/mail';
-import { MAJORS, messages, project, RECORD } from '../support/project';
+import { messages, project, RECORD } from '../support/project';
 
 const files = { 'child.js': `console.log(process.argv[2]); process.stderr.write(process.argv[2] + '!');` };
 const ENDED = `const ended = (child) => new Promise((resolve) => child.on('close', resolve)), node = process.execPath, inherit = { stdio: 'inherit' };`;
 
-describe.each(MAJORS)('on gulp %i', (major) => {
-  test('every kind of child with inherited output is owned by its task', async () => {
-    const kinds = {
-      spawn: `ended(cp.spawn(node, args, inherit))`,
-      numbers: `ended(cp.spawn(node, args, { stdio: [0, 1, 2] }))`,
-      streams: `ended(cp.spawn(node, args, { stdio: ['ignore', process.stdout, process.stderr] }))`,
-      fork: `ended(cp.fork(args[0], [args[1]]))`,
-      spawnSync: `cp.spawnSync(node, args, inherit)`,
-      execSync: `execSync([node, ...args].join(' '), inherit)`,
-      execFileSync: `cp.execFileSync(node, args, inherit)`,
-      execa: `(await import('execa')).execa(node, args, inherit)`,
-      execaSync: `(await import('execa')).execaSync(node, args, inherit)`,
-      imported: `ended((await import('node:child_process')).spawn(node, args, inherit))`,
-    };
-    const tasks = Object.entries(kinds).map(
-      ([name, call]) => `exports.${name} = async () => { const args = ['child.js', '${name}']; await ${call}; };`,
-    );
-    const app = project(ENDED + tasks.join('\n'), { major, files });
-    const names = Object.keys(kinds);
-    const { status, all } = await app.gulp([...names, ...RECORD]);
-    expect(status, all).toBe(0);
-    expect(messages(app.events()).sort()).toEqual(
-      names.flatMap((name) => [`${name} info ${name}`, `${name} warn ${name}!`]).sort(),
-    );
-  });
-
-  test("a compiler's last errors are in the failure mail, though its task fails on exit", async () => {
-    const server = await mailServer();
-    const app = project(
-      `exports.default = (done) => cp.spawn('sh', ['-c', 'seq 1 30000; echo "a.ts(1,1): error TS1005" >&2; exit 2'], { stdio: 'inherit' }).on('exit', () => done(new Error('tsc failed'))) && undefined;`,
-      { major },
-    );
-    await app.gulp(['--logger', 'mail', ...server.flags()]);
-    expect(server.mails[0].text).toContain('[default] 30000\n');
-    expect(server.mails[0].text).toMatch(/\[default\] a.ts\(1,1\): error TS1005\n[^]*BUILD FAILED/);
-  });
+test.concurrent('every kind of child with inherited output is owned by its task', async () => {
+  const kinds = {
+    spawn: `ended(cp.spawn(node, args, inherit))`,
+    numbers: `ended(cp.spawn(node, args, { stdio: [0, 1, 2] }))`,
+    streams: `ended(cp.spawn(node, args, { stdio: ['ignore', process.stdout, process.stderr] }))`,
+    fork: `ended(cp.fork(args[0], [args[1]]))`,
+    spawnSync: `cp.spawnSync(node, args, inherit)`,
+    execSync: `execSync([node, ...args].join(' '), inherit)`,
+    execFileSync: `cp.execFileSync(node, args, inherit)`,
+    execa: `(await import('execa')).execa(node, args, inherit)`,
+    execaSync: `(await import('execa')).execaSync(node, args, inherit)`,
+    imported: `ended((await import('node:child_process')).spawn(node, args, inherit))`,
+  };
+  const tasks = Object.entries(kinds).map(
+    ([name, call]) => `exports.${name} = async () => { const args = ['child.js', '${name}']; await ${call}; };`,
+  );
+  const app = project(ENDED + tasks.join('\n'), { files });
+  const names = Object.keys(kinds);
+  const { status, all } = await app.gulp([...names, ...RECORD]);
+  expect(status, all).toBe(0);
+  expect(messages(app.events()).sort()).toEqual(
+    names.flatMap((name) => [`${name} info ${name}`, `${name} warn ${name}!`]).sort(),
+  );
 });
 
-test('a child is shown live, reads our stdin, and looks as it does with inherited output', async () => {
+test.concurrent("a compiler's last errors are in the failure mail, though its task fails on exit", async () => {
+  const server = await mailServer();
+  const app = project(
+    `exports.default = (done) => cp.spawn('sh', ['-c', 'seq 1 30000; echo "a.ts(1,1): error TS1005" >&2; exit 2'], { stdio: 'inherit' }).on('exit', () => done(new Error('tsc failed'))) && undefined;`,
+  );
+  await app.gulp(['--logger', 'mail', ...server.flags()]);
+  expect(server.mails[0].text).toContain('[default] 30000\n');
+  expect(server.mails[0].text).toMatch(/\[default\] a.ts\(1,1\): error TS1005\n[^]*BUILD FAILED/);
+});
+
+test.concurrent('a child is shown live, reads our stdin, and looks as it does with inherited output', async () => {
   const app = project(`${ENDED} exports.t = async () => {
     const child = cp.spawn('sh', ['-c', 'echo asking; read answer; echo "got $answer"'], inherit);
     console.log(child.stdout, child.stderr); await ended(child);
@@ -54,14 +52,14 @@ test('a child is shown live, reads our stdin, and looks as it does with inherite
   expect((await running.done).stdout).toMatch(/\[t\] null null\n.*asking\n.*\[t\] got yes\n/);
 });
 
-test('a script can write to /dev/stdout and /dev/stderr', async () => {
+test.concurrent('a script can write to /dev/stdout and /dev/stderr', async () => {
   const app = project(`${ENDED} const args = ['-ec', 'echo 1 >&2; echo 2 > /dev/stderr; echo 3 > /dev/stderr'];
     exports.t = async () => { cp.spawnSync('sh', args, inherit); await ended(cp.spawn('sh', args, inherit)); };`);
   await app.gulp(['t', ...RECORD]);
   expect(messages(app.events())).toEqual([1, 2, 3, 1, 2, 3].map((line) => `t warn ${line}`));
 });
 
-test("a synchronous child's output has no size limit, and its result is as it was", async () => {
+test.concurrent("a synchronous child's output has no size limit, and its result is as it was", async () => {
   const app = project(
     `exports.t = async () => { const { status, stdout, error } = cp.spawnSync('seq', ['300000'], { stdio: 'inherit' }); console.log(status, stdout, error, execSync('echo piped').toString()); };`,
   );
@@ -71,7 +69,7 @@ test("a synchronous child's output has no size limit, and its result is as it wa
   );
 });
 
-test.each([
+test.concurrent.each([
   ['an asynchronous', `await ended(cp.spawn('sh', args, inherit))`],
   ['a synchronous', `cp.spawnSync('sh', args, inherit)`],
 ])('a daemon that %s child leaves behind does not hold the build up, and lives on', async (_, call) => {
@@ -85,7 +83,7 @@ test.each([
   expect(app.exists('survived')).toBe(true);
 });
 
-test.each([
+test.concurrent.each([
   ['it is detached', '', '{ ...inherit, detached: true }', []],
   ['configure turns capture off', 'configure({ captureChildren: false });', 'inherit', []],
   ['the flag turns capture off', '', 'inherit', ['--no-capture-children']],
@@ -96,7 +94,7 @@ test.each([
   expect((await app.gulp([...flags, 't'])).stdout).toContain('\nt:\none\ntwo\n');
 });
 
-test('children are captured on a system without mkfifo too', async () => {
+test.concurrent('children are captured on a system without mkfifo too', async () => {
   const app = project(
     `${ENDED} exports.t = async () => { await ended(cp.spawn(node, ['child.js', 'a'], inherit)); cp.spawnSync(node, ['child.js', 'b'], inherit); };`,
     { files },
@@ -105,14 +103,14 @@ test('children are captured on a system without mkfifo too', async () => {
   expect(messages(app.events()).sort()).toEqual(['t info a', 't info b', 't warn a!', 't warn b!']);
 });
 
-test('a command that does not exist fails as under plain gulp', async () => {
+test.concurrent('a command that does not exist fails as under plain gulp', async () => {
   const { status, stderr } = await project(
     `exports.default = () => cp.spawn('no-such-command', { stdio: 'inherit' });`,
   ).gulp();
   expect([status, stderr]).toEqual([1, expect.stringContaining('BUILD FAILED\nError: spawn no-such-command ENOENT')]);
 });
 
-test('a synchronous child is not held up, and its last lines arrive, when no file can grow', async () => {
+test.concurrent('a synchronous child is not held up, and its last lines arrive, when no file can grow', async () => {
   const app = project(
     `exports.t = async () => console.log('status', cp.spawnSync('seq', ['200000'], { stdio: 'inherit' }).status);`,
   );
@@ -121,7 +119,7 @@ test('a synchronous child is not held up, and its last lines arrive, when no fil
   expect(all).toContain('\n199999\n200000\n');
 });
 
-test.each(['', '> out.txt 2>&1'])(
+test.concurrent.each(['', '> out.txt 2>&1'])(
   'a child that serves several tasks writes for the one that last sent it work %s',
   async (redirect) => {
     const app = project(
@@ -136,13 +134,16 @@ test.each(['', '> out.txt 2>&1'])(
   },
 );
 
-test("with a file for output, a daemon's later lines arrive, and so do those after a script has emptied it", async () => {
-  const app = project(
-    `exports.t = async () => void execSync('echo one >&2; while [ ! -s out.txt ] || ! grep -q one out.txt; do sleep 0.02; done; echo second > /dev/stderr; (while [ ! -e go ]; do sleep 0.05; done; echo late) &', { stdio: 'inherit' });`,
-  );
-  await app.shell('$NODE $GULP t >> out.txt 2>&1');
-  app.write('go', '');
-  await expect
-    .poll(() => app.read('out.txt'), { timeout: 30_000 })
-    .toMatch(/\[t\] one\n.*\[t\] second\n\nBUILD SUCCESSFUL\n.*\nlate\n$/);
-});
+test.concurrent(
+  "with a file for output, a daemon's later lines arrive, and so do those after a script has emptied it",
+  async () => {
+    const app = project(
+      `exports.t = async () => void execSync('echo one >&2; while [ ! -s out.txt ] || ! grep -q one out.txt; do sleep 0.02; done; echo second > /dev/stderr; (while [ ! -e go ]; do sleep 0.05; done; echo late) &', { stdio: 'inherit' });`,
+    );
+    await app.shell('$NODE $GULP t >> out.txt 2>&1');
+    app.write('go', '');
+    await eventually(() =>
+      expect(app.read('out.txt')).toMatch(/\[t\] one\n.*\[t\] second\n\nBUILD SUCCESSFUL\n.*\nlate\n$/),
+    );
+  },
+);

@@ -11,7 +11,7 @@ const PLUGINS = `const { Transform, promises: { pipeline } } = require('stream')
 const files = { 'a.txt': 'bad' };
 const PLAIN = { env: { PLAIN: '1' } };
 
-describe('on gulp 5, whose src drops the error of the next stream', () => {
+describe.concurrent('on gulp 5, whose src drops the error of the next stream', () => {
   test('that error is the failure of a task that then never completes', async () => {
     const app = project(
       `${PLUGINS} const t = () => src('a.txt').pipe(stopping()).pipe(dest('out')); exports.default = parallel(t, function forgetful() {});`,
@@ -84,7 +84,7 @@ describe('on gulp 5, whose src drops the error of the next stream', () => {
   });
 });
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   const many = Object.fromEntries(Array.from({ length: 200 }, (_, index) => [`b${index}.txt`, 'bad']));
 
   test.each([

@@ -1,4 +1,5 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
+import { eventually } from '../support/eventually';
 import { cleanEnv } from '../support/process';
 import { project } from '../support/project';
 import { launchInTerminal } from '../support/terminal';
@@ -8,8 +9,6 @@ const JOB = `exports.t = series(
   parallel(async function styles() { await told('a'); console.warn('careful'); }, async function scripts() { await told('b'); if (process.env.BREAK) throw new Error('broken'); }));`;
 const timeless = (text: string) =>
   text.replace(/ *\b\d+(?:\.\d+)? (?:ms|s|seconds?)\b/g, ' T').replace(/^Buildfile.*\n\n/, '');
-
-const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 30_000, interval: 20 });
 
 /** The shell outlives gulp, as a user's does. */
 function inTerminal(app, args: string[] = [], env = {}) {

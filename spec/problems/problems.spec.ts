@@ -10,7 +10,7 @@ const BUILD = `async function lint() { console.log("${STYLISH}"); }
   exports.lint = lint; exports.default = series(lint, compile);`;
 const closingBlock = (text: string) => /^BUILD \w+\n([^]*?)\n*Total time/m.exec(text)[1];
 
-test('the closing block names the failed task, and lists its problems in files that exist', async () => {
+test.concurrent('the closing block names the failed task, and lists its problems in files that exist', async () => {
   const { stderr } = await project(BUILD, { files }).gulp(['--quiet']);
   expect(closingBlock(stderr)).toBe(
     `Task "compile" failed:\nfailed\n\nsrc/a.ts:2:14: error: Type 'string' is not a 'number'. [TS2322]`,
@@ -25,21 +25,24 @@ function reporting(build, name: string, file: string, each: number) {
   return run;
 }
 
-test('it lists 20 problems, errors first', () => {
+test.concurrent('it lists 20 problems, errors first', () => {
   const block = closingBlock(play((build) => reporting(build, 'lint', 'src/b.js', 30).fail('x'), '--quiet').stderr);
   expect([occurrences(block, ': error: '), occurrences(block, 'warning')]).toEqual([20, 0]);
   expect(block).toContain('the first 20 problems');
 });
 
-test("a problem that the error states is not listed again, and one in a child's piped output is", async () => {
-  const app = project(`exports.default = async () => execSync('sh tool.sh', { stdio: 'pipe' });`, {
-    files: { ...files, 'tool.sh': 'echo "src/b.js:1:1: on stdout"; echo "src/b.js:2:1: on stderr" >&2; exit 1' },
-  });
-  const block = closingBlock((await app.gulp()).stderr);
-  expect([occurrences(block, 'on stdout'), occurrences(block, 'on stderr')]).toEqual([1, 1]);
-});
+test.concurrent(
+  "a problem that the error states is not listed again, and one in a child's piped output is",
+  async () => {
+    const app = project(`exports.default = async () => execSync('sh tool.sh', { stdio: 'pipe' });`, {
+      files: { ...files, 'tool.sh': 'echo "src/b.js:1:1: on stdout"; echo "src/b.js:2:1: on stderr" >&2; exit 1' },
+    });
+    const block = closingBlock((await app.gulp()).stderr);
+    expect([occurrences(block, 'on stdout'), occurrences(block, 'on stderr')]).toEqual([1, 1]);
+  },
+);
 
-test.each([
+test.concurrent.each([
   `cp.spawn('sh', ['../tool.sh'], { cwd: 'part', stdio: 'inherit' })`,
   `execSync('sh ../tool.sh', { cwd: 'part', stdio: 'inherit' })`,
   `execSync('sh ../tool.sh', { cwd: 'part' })`,
@@ -50,7 +53,7 @@ test.each([
   expect((await app.gulp()).stderr).toContain('\npart/src/b.js:1:1: error: bad\n');
 });
 
-test('a failed child is named also if the task passes on only its status', async () => {
+test.concurrent('a failed child is named also if the task passes on only its status', async () => {
   const app = project(
     `exports.default = (done) => { cp.spawn(process.execPath, ['-e', 'process.exit( 3 )']).on('close', done); };`,
   );
@@ -59,7 +62,7 @@ test('a failed child is named also if the task passes on only its status', async
   );
 });
 
-test('a listener gets the problems of a task at its finish, and all at the end', async () => {
+test.concurrent('a listener gets the problems of a task at its finish, and all at the end', async () => {
   const app = project(
     `const tell = ({ problems }) => console.log(JSON.stringify(problems.map((p) => [p.task.name, p.file, p.line, p.column, p.severity, p.rule])));
     configure({ listeners: [{ taskFinished: tell, buildFinished: tell }] }); ${BUILD}`,
@@ -70,7 +73,7 @@ test('a listener gets the problems of a task at its finish, and all at the end',
   expect((await app.gulp()).stdout.match(/^\[\[.*/gm).map(JSON.parse)).toEqual([[lint], [compile], [lint, compile]]);
 });
 
-describe('on a CI service', () => {
+describe.concurrent('on a CI service', () => {
   const EXPECTED = {
     github: [
       '::error title=Task "compile" failed::failed',
@@ -174,14 +177,14 @@ describe('on a CI service', () => {
   });
 });
 
-test('a log that stops early still has the problems of its finished tasks', async () => {
+test.concurrent('a log that stops early still has the problems of its finished tasks', async () => {
   const app = project(BUILD, { files });
   await app.gulp(['--listener', 'json']);
   app.write('log.jsonl', app.read('log.jsonl').replace(/.*"buildFinished".*\n/, ''));
   expect((await app.gulpAnt(['--replay', 'log.jsonl', '--quiet'])).stderr).toContain('src/a.ts:2:14: error: Type');
 });
 
-test.each(MAJORS)('on gulp %i a function has the name under which it is exported', async (major) => {
+test.concurrent.each(MAJORS)('on gulp %i a function has the name under which it is exported', async (major) => {
   const app = project(
     `exports.default = exports.first = async () => console.log('one'); exports.both = series(exports.first, async () => console.log('two'));
     exports.all = series(exports.both);`,
@@ -190,14 +193,14 @@ test.each(MAJORS)('on gulp %i a function has the name under which it is exported
   expect((await app.gulp(['all'])).stdout).toContain('\nall:\n\nboth:\n\nfirst:\n    [first] one\n     [both] two\n');
 });
 
-test('a function has the name under which another file of the project exports it', async () => {
+test.concurrent('a function has the name under which another file of the project exports it', async () => {
   const app = project(`exports.default = series(require('./tasks').styles);`, {
     files: { 'tasks.js': `exports.styles = async () => console.log('one');` },
   });
   expect((await app.gulp()).stdout).toContain('\ndefault:\n   [styles] one\n');
 });
 
-test('places are found on the real disk while a task has mocked it', async () => {
+test.concurrent('places are found on the real disk while a task has mocked it', async () => {
   const app = project(
     `exports.default = async () => { const PluginError = require('plugin-error'); require('mock-fs')({}); console.log("${TSC}");
       throw new PluginError('p', 'bad', { fileName: 'src/b.js', lineNumber: 1 }); };`,
@@ -209,25 +212,28 @@ test('places are found on the real disk while a task has mocked it', async () =>
   ]);
 });
 
-test('the block and the reports have the properties that plain gulp shows, and name the task of a bare status', async () => {
-  const app = project(
-    `exports.details = (done) => done(new (require('plugin-error'))('up', Object.assign(new Error('Upload failed'), { statusCode: 413 })));
+test.concurrent(
+  'the block and the reports have the properties that plain gulp shows, and name the task of a bare status',
+  async () => {
+    const app = project(
+      `exports.details = (done) => done(new (require('plugin-error'))('up', Object.assign(new Error('Upload failed'), { statusCode: 413 })));
     exports.bareStatus = (done) => done(1);
     exports.uncaught = async () => void setTimeout(() => { throw Object.assign(new Error('Request failed'), { retryAfter: 'ninety seconds' }); });`,
-  );
-  const reports = ['xml', 'junit', 'html', 'json'].flatMap((name) => ['--listener', name]);
-  for (const [tasks, ...parts] of [
-    [['details', 'bareStatus', '--continue'], 'statusCode: 413', 'called back with 1'],
-    [['uncaught'], 'retryAfter: ninety seconds'],
-  ]) {
-    const block = closingBlock((await app.gulp([...tasks, ...reports])).stderr);
-    for (const text of [block, ...['log.xml', 'junit.xml', 'log.html', 'log.jsonl'].map(app.read)])
-      for (const part of parts) expect(text).toContain(part);
-    expect(block.includes('Task "bareStatus" called back with 1')).toBe(tasks.includes('bareStatus'));
-  }
-});
+    );
+    const reports = ['xml', 'junit', 'html', 'json'].flatMap((name) => ['--listener', name]);
+    for (const [tasks, ...parts] of [
+      [['details', 'bareStatus', '--continue'], 'statusCode: 413', 'called back with 1'],
+      [['uncaught'], 'retryAfter: ninety seconds'],
+    ]) {
+      const block = closingBlock((await app.gulp([...tasks, ...reports])).stderr);
+      for (const text of [block, ...['log.xml', 'junit.xml', 'log.html', 'log.jsonl'].map(app.read)])
+        for (const part of parts) expect(text).toContain(part);
+      expect(block.includes('Task "bareStatus" called back with 1')).toBe(tasks.includes('bareStatus'));
+    }
+  },
+);
 
-test('a message of 21 MB fits a small heap, with every report on', async () => {
+test.concurrent('a message of 21 MB fits a small heap, with every report on', async () => {
   const app = project(`exports.default = async () => { throw new Error('ab <c> '.repeat(3e6)); };`);
   const reports = ['xml', 'junit', 'html', 'json', 'summary'].flatMap((name) => ['--listener', name]);
   const { status, stderr } = await app.gulp(reports, { env: { NODE_OPTIONS: '--max-old-space-size=150' } });

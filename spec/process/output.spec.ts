@@ -1,38 +1,35 @@
-import { describe, expect, test } from 'vitest';
-import { MAJORS, messages, occurrences, project, RECORD } from '../support/project';
+import { expect, test } from 'vitest';
+import { messages, occurrences, project, RECORD } from '../support/project';
 import { parseXml } from '../support/xml';
 
 const FLOOD = `exports.default = async () => { for (let i = 0; i < 20000; i++) console.log('line ' + i + ' of a long and failing build'); throw new Error('the end'); };`;
 
-describe.each(MAJORS)('on gulp %i', (major) => {
-  test('a slow pipe gets every line of a failing build', async () => {
-    const { stdout } = await project(FLOOD, { major }).shell('$NODE $GULP 2>&1 | (sleep 1; cat)');
-    expect(occurrences(stdout, '[default] line ')).toBe(20000);
-    expect(stdout).toContain('line 19999 of a long and failing build\n\nBUILD FAILED');
-  });
-
-  test('a closed pipe gives no stack trace, and the reports are whole', async () => {
-    const app = project(FLOOD, { major });
-    const { stderr } = await app.shell('($NODE $GULP --listener xml; echo "status $?" >&2) | head -1');
-    expect(stderr).toMatch(/^\nBUILD FAILED\nError: the end\n.*gulpfile.*\n\nTotal time.*\nstatus 1\n$/);
-    expect(parseXml(app.read('log.xml')).all('message')).toHaveLength(20000);
-  });
-
-  test("exit handlers' output is in the XML on stdout, and does not spoil it", async () => {
-    const app = project(
-      `process.on('exit', () => console.log('first handler'));
-      exports.default = async () => { process.on('exit', () => process.stdout.write('second handler')); throw new Error('x'); };`,
-      { major },
-    );
-    const build = parseXml((await app.gulp(['--logger', 'xml'])).stdout);
-    expect(build.children.filter(({ tag }) => tag === 'message').map(({ text }) => text)).toEqual([
-      'first handler',
-      'second handler',
-    ]);
-  });
+test.concurrent('a slow pipe gets every line of a failing build', async () => {
+  const { stdout } = await project(FLOOD).shell('$NODE $GULP 2>&1 | (sleep 1; cat)');
+  expect(occurrences(stdout, '[default] line ')).toBe(20000);
+  expect(stdout).toContain('line 19999 of a long and failing build\n\nBUILD FAILED');
 });
 
-test('unfinished lines of parallel tasks do not mix, and write callbacks fire', async () => {
+test.concurrent('a closed pipe gives no stack trace, and the reports are whole', async () => {
+  const app = project(FLOOD);
+  const { stderr } = await app.shell('($NODE $GULP --listener xml; echo "status $?" >&2) | head -1');
+  expect(stderr).toMatch(/^\nBUILD FAILED\nError: the end\n.*gulpfile.*\n\nTotal time.*\nstatus 1\n$/);
+  expect(parseXml(app.read('log.xml')).all('message')).toHaveLength(20000);
+});
+
+test.concurrent("exit handlers' output is in the XML on stdout, and does not spoil it", async () => {
+  const app = project(
+    `process.on('exit', () => console.log('first handler'));
+    exports.default = async () => { process.on('exit', () => process.stdout.write('second handler')); throw new Error('x'); };`,
+  );
+  const build = parseXml((await app.gulp(['--logger', 'xml'])).stdout);
+  expect(build.children.filter(({ tag }) => tag === 'message').map(({ text }) => text)).toEqual([
+    'first handler',
+    'second handler',
+  ]);
+});
+
+test.concurrent('unfinished lines of parallel tasks do not mix, and write callbacks fire', async () => {
   const app = project(`const write = (data) => new Promise((resolve) => process.stdout.write(data, resolve));
     const speak = (text) => async () => { for (const byte of Buffer.from(text)) { await write(Buffer.from([byte])); await pause(1); } };
     exports.a = speak('größer 😀\\r\\nno end'); exports.b = speak('日本語\\n');
@@ -46,14 +43,14 @@ test('unfinished lines of parallel tasks do not mix, and write callbacks fire', 
   ]);
 });
 
-test('a line is on the console before the call that logged it returns', async () => {
+test.concurrent('a line is on the console before the call that logged it returns', async () => {
   const { stdout } = await project(
     `exports.default = () => { console.log('last words'); process.kill(process.pid, 'SIGKILL'); };`,
   ).gulp();
   expect(stdout).toMatch(/\[default\] last words\n$/);
 });
 
-test("somebody else's wrapper of write still sees, and can swallow, what is printed", async () => {
+test.concurrent("somebody else's wrapper of write still sees, and can swallow, what is printed", async () => {
   const app = project(`exports.default = async () => {
     const { write } = process.stdout; let seen = '';
     process.stdout.write = (text) => (seen += text); console.log('hidden'); process.stdout.write = write;
@@ -63,7 +60,7 @@ test("somebody else's wrapper of write still sees, and can swallow, what is prin
   expect(messages(app.events())).toEqual(['default info "hidden\\n"']);
 });
 
-test('a bundle stays on one line, and an endless line is split without loss', async () => {
+test.concurrent('a bundle stays on one line, and an endless line is split without loss', async () => {
   const app = project(
     `exports.default = async () => { console.log('x'.repeat(5e6)); for (let i = 0; i < 200; i++) process.stdout.write('y'.repeat(1e5)); };`,
   );
@@ -74,7 +71,7 @@ test('a bundle stays on one line, and an endless line is split without loss', as
   expect(lengths).toEqual([5e6, 2 ** 23, 2 ** 23, 2e7 - 2 ** 24, 0]);
 });
 
-test('log and gulplog split their text into lines as the console does', async () => {
+test.concurrent('log and gulplog split their text into lines as the console does', async () => {
   const app = project(`exports.t = async () => {
     for (const say of [console.log, log.info, require('gulplog').info]) { say('10%\\r100%\\r\\n\\nnext'); say(''); say('x'.repeat(2 ** 23 + 5)); }
   };`);
@@ -90,9 +87,11 @@ test('log and gulplog split their text into lines as the console does', async ()
   ]);
 });
 
-test('what is written to the descriptors 1 and 2 through fs is a message, and the calls answer as ever', async () => {
-  const app = project(
-    `exports.t = async () => {
+test.concurrent(
+  'what is written to the descriptors 1 and 2 through fs is a message, and the calls answer as ever',
+  async () => {
+    const app = project(
+      `exports.t = async () => {
       const { writeSync } = await import('node:fs');
       require('pino')({ base: null, timestamp: false }).info('from pino');
       const answers = [writeSync(1, 'é\\n'), fs.writeSync(2, Buffer.from('..part\\n..'), 2, 5), fs.writevSync(1, [Buffer.from('v'), Buffer.from('w\\n')]),
@@ -100,19 +99,20 @@ test('what is written to the descriptors 1 and 2 through fs is a message, and th
       await new Promise((done) => fs.createWriteStream(null, { fd: 2, autoClose: false }).end('stream\\n', done));
       fs.writeFileSync('answers', JSON.stringify(answers));
     };`,
-    { packages: ['pino'] },
-  );
-  await app.gulp(['t'], { env: { PLAIN: '1' } });
-  const plain = app.read('answers');
-  const lines = parseXml((await app.gulp(['t', '--logger', 'xml'])).stdout).all('task')[0].children;
-  expect(lines.map(({ attributes, text }) => `${attributes.priority} ${text}`)).toEqual([
-    'info {"level":30,"msg":"from pino"}',
-    ...['info é', 'warn part', 'info vw', 'info later', 'info whole', 'warn stream'],
-  ]);
-  expect(app.read('answers')).toBe(plain);
-});
+      { packages: ['pino'] },
+    );
+    await app.gulp(['t'], { env: { PLAIN: '1' } });
+    const plain = app.read('answers');
+    const lines = parseXml((await app.gulp(['t', '--logger', 'xml'])).stdout).all('task')[0].children;
+    expect(lines.map(({ attributes, text }) => `${attributes.priority} ${text}`)).toEqual([
+      'info {"level":30,"msg":"from pino"}',
+      ...['info é', 'warn part', 'info vw', 'info later', 'info whole', 'warn stream'],
+    ]);
+    expect(app.read('answers')).toBe(plain);
+  },
+);
 
-test('a fault in the logging is not thrown into the caller of console.log', async () => {
+test.concurrent('a fault in the logging is not thrown into the caller of console.log', async () => {
   const app = project(`exports.t = async () => {
     const { exec, test } = RegExp.prototype; RegExp.prototype.test = function (text) { if (text === 'cursed') throw new Error('a fault'); return exec.call(this, text) !== null; };
     process.stdout.write('cursed\\n'); RegExp.prototype.test = test; console.log('after'); };`);

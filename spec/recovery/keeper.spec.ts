@@ -1,7 +1,8 @@
 import { readdirSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { eventually } from '../support/eventually';
 import { mailServer } from '../support/mail';
-import { MAJORS, occurrences, project, RECORD } from '../support/project';
+import { occurrences, project, RECORD } from '../support/project';
 import { parseXml } from '../support/xml';
 
 const REPORTS = ['xml', 'junit', 'html', 'json', 'mail'].flatMap((name) => ['--listener', name]);
@@ -12,50 +13,48 @@ const dying = (
   async function bundle() { console.log('the large one'); process.stdout.write('half a li'); await pause(20); ${how} }));`;
 const KILL = `process.kill(process.pid, 'SIGKILL');`;
 
-describe.each(MAJORS)('on gulp %i', (major) => {
-  test.each([
-    ['runs out of memory', 'for (const kept = []; ; ) kept.push(new Array(1e6).fill(1));'],
-    ['aborts', 'process.abort();'],
-    ['is killed', KILL],
-    ['is killed with its whole group', `process.kill(0, 'SIGKILL');`],
-  ])('the held lines, the reports and the mail arrive when the process %s', async (_, how) => {
-    const server = await mailServer();
-    const app = project(dying(how), { major });
-    const env = { NODE_OPTIONS: '--max-old-space-size=100' };
-    const words = [
-      '-c',
-      'ulimit -c 0; exec $NODE $GULP "$@"',
-      'sh',
-      '--logger',
-      'github',
-      ...REPORTS,
-      ...RECORD,
-      ...server.flags(),
-    ];
-    const { status, all } = await app.startCommand('sh', words, { env, detached: true }).done;
+test.concurrent.each([
+  ['runs out of memory', 'for (const kept = []; ; ) kept.push(new Array(1e6).fill(1));'],
+  ['aborts', 'process.abort();'],
+  ['is killed', KILL],
+  ['is killed with its whole group', `process.kill(0, 'SIGKILL');`],
+])('the held lines, the reports and the mail arrive when the process %s', async (_, how) => {
+  const server = await mailServer();
+  const app = project(dying(how));
+  const env = { NODE_OPTIONS: '--max-old-space-size=100' };
+  const words = [
+    '-c',
+    'ulimit -c 0; exec $NODE $GULP "$@"',
+    'sh',
+    '--logger',
+    'github',
+    ...REPORTS,
+    ...RECORD,
+    ...server.flags(),
+  ];
+  const { status, all } = await app.startCommand('sh', words, { env, detached: true }).done;
 
-    expect(status).toBe(null);
-    const died = 'The build died in the tasks "other", "bundle".';
-    for (const text of [all, server.mails[0].text]) {
-      for (const part of ['all is well', 'beside it', 'the large one', 'half a li', 'default:', 'BUILD FAILED'])
-        expect(occurrences(text, part), `${part} in ${text}`).toBe(1);
-      expect(text).toContain(died);
-    }
-    expect([occurrences(all, 'Buildfile'), server.mails.map(({ subject }) => subject)]).toEqual([1, ['Build Failure']]);
-    const cases = parseXml(app.read('junit.xml')).all('testcase');
-    expect(cases.map((each) => [each.attributes.name, each.all('failure')[0]?.text.startsWith(died)])).toEqual([
-      ['fine', undefined],
-      ['other', true],
-      ['bundle', true],
-    ]);
-    expect(parseXml(app.read('log.xml')).attributes.error).toContain(died);
-    expect(app.read('log.html')).toContain('The build died');
-    expect((await app.gulpAnt(['--replay', 'log.jsonl'])).stderr).toContain(died);
-    expect([readdirSync(app.temp), app.exists('events.json')]).toEqual([[], false]);
-  });
+  expect(status).toBe(null);
+  const died = 'The build died in the tasks "other", "bundle".';
+  for (const text of [all, server.mails[0].text]) {
+    for (const part of ['all is well', 'beside it', 'the large one', 'half a li', 'default:', 'BUILD FAILED'])
+      expect(occurrences(text, part), `${part} in ${text}`).toBe(1);
+    expect(text).toContain(died);
+  }
+  expect([occurrences(all, 'Buildfile'), server.mails.map(({ subject }) => subject)]).toEqual([1, ['Build Failure']]);
+  const cases = parseXml(app.read('junit.xml')).all('testcase');
+  expect(cases.map((each) => [each.attributes.name, each.all('failure')[0]?.text.startsWith(died)])).toEqual([
+    ['fine', undefined],
+    ['other', true],
+    ['bundle', true],
+  ]);
+  expect(parseXml(app.read('log.xml')).attributes.error).toContain(died);
+  expect(app.read('log.html')).toContain('The build died');
+  expect((await app.gulpAnt(['--replay', 'log.jsonl'])).stderr).toContain(died);
+  expect([readdirSync(app.temp), app.exists('events.json')]).toEqual([[], false]);
 });
 
-test.each([
+test.concurrent.each([
   ['xml', (text) => parseXml(text).all('message').length],
   ['json', (text) => occurrences(text, '"messageLogged"')],
 ])('a document of the %s logger on standard output is whole', async (name, countMessages) => {
@@ -63,7 +62,7 @@ test.each([
   expect([countMessages(stdout), stdout.includes('The build died')]).toEqual([4, true]);
 });
 
-test('all the lines of one write are in the report after a kill, each as it was', async () => {
+test.concurrent('all the lines of one write are in the report after a kill, each as it was', async () => {
   const lines = ['first', '+ added', '', '{"event":"buildFinished"}', 'é 日本 😀', '  "quoted\\"  '];
   const app = project(`exports.default = async () => { console.log(${JSON.stringify(lines.join('\n'))}); ${KILL} };`);
   await app.gulp(['--listener', 'xml']);
@@ -71,7 +70,7 @@ test('all the lines of one write are in the report after a kill, each as it was'
   expect(messages.map(({ text }) => text)).toEqual(lines);
 });
 
-test('the log file is continued, and not begun anew', async () => {
+test.concurrent('the log file is continued, and not begun anew', async () => {
   const app = project(dying(KILL));
   await app.gulp(['--log-file', 'b.log', '--listener', 'xml']);
   expect(app.read('b.log')).toMatch(
@@ -79,7 +78,7 @@ test('the log file is continued, and not begun anew', async () => {
   );
 });
 
-test('the keeper masks what the build would have masked', async () => {
+test.concurrent('the keeper masks what the build would have masked', async () => {
   const app = project(`configure({ secrets: ['listed-value', /key-\\d+/] }); exports.default = async () => {
     process.env.LATE_TOKEN = 'set-by-a-task'; console.log('::add-mask::declared-late');
     console.log('listed-value key-123 set-by-a-task declared-late'); delete process.env.LATE_TOKEN; ${KILL} };`);
@@ -88,7 +87,7 @@ test('the keeper masks what the build would have masked', async () => {
   expect(occurrences(stdout, '::add-mask::declared-late')).toBe(1);
 });
 
-test.each([
+test.concurrent.each([
   ['in one write', `process.stdout.write('use set-by-a-task now');`],
   ['over two writes', `process.stderr.write('use set-by-'); process.stderr.write('a-task now');`],
   ['as bytes', `fs.writeSync(1, Buffer.from('use set-by-a-task now'));`],
@@ -99,29 +98,32 @@ test.each([
   for (const text of [all, app.read('log.xml')]) expect(text).toContain('use *** now');
 });
 
-test('a build that dies after its mail has gone sends no second, and its other reports keep the outcome', async () => {
-  const server = await mailServer();
-  const app = project(
-    `configure({ listeners: ['mail', { buildFinished() { ${KILL} } }, 'xml'] }); exports.default = async () => {};`,
-  );
-  const { all } = await app.gulp(server.flags());
-  expect([server.mails.map(({ subject }) => subject), all.match(/^BUILD .*/gm)]).toEqual([
-    ['Build Success'],
-    ['BUILD SUCCESSFUL'],
-  ]);
-  expect(parseXml(app.read('log.xml')).attributes.error).toBe(undefined);
-});
+test.concurrent(
+  'a build that dies after its mail has gone sends no second, and its other reports keep the outcome',
+  async () => {
+    const server = await mailServer();
+    const app = project(
+      `configure({ listeners: ['mail', { buildFinished() { ${KILL} } }, 'xml'] }); exports.default = async () => {};`,
+    );
+    const { all } = await app.gulp(server.flags());
+    expect([server.mails.map(({ subject }) => subject), all.match(/^BUILD .*/gm)]).toEqual([
+      ['Build Success'],
+      ['BUILD SUCCESSFUL'],
+    ]);
+    expect(parseXml(app.read('log.xml')).attributes.error).toBe(undefined);
+  },
+);
 
-test('a kill between two builds of a watcher leaves the last report as it is', async () => {
+test.concurrent('a kill between two builds of a watcher leaves the last report as it is', async () => {
   const app = project(`exports.default = () => void watch('package.json');`);
   const running = app.start(['--listener', 'xml', ...RECORD]);
-  await expect.poll(() => app.exists('events.json'), { timeout: 30_000 }).toBe(true);
+  await eventually(() => expect(app.exists('events.json')).toBe(true));
   running.child.kill('SIGKILL');
   expect((await running.done).all).not.toContain('FAILED');
   expect(parseXml(app.read('log.xml')).attributes.error).toBe(undefined);
 });
 
-test("a hanging child's line is on the console at once, and in the report after a kill", async () => {
+test.concurrent("a hanging child's line is on the console at once, and in the report after a kill", async () => {
   const app = project(
     `exports.t = async () => execSync('echo working; while [ ! -e go ]; do sleep 0.05; done', { stdio: 'inherit' });`,
   );
@@ -133,7 +135,7 @@ test("a hanging child's line is on the console at once, and in the report after 
   expect(parseXml(app.read('log.xml')).all('message')[0].text).toBe('working');
 });
 
-test.each([
+test.concurrent.each([
   [[], 0],
   [['--log-file', 'b.log', ...RECORD], 0],
   [['--grouped'], 1],
@@ -149,7 +151,7 @@ test.each([
   expect(ids.filter(isAlive)).toEqual([]);
 });
 
-test("the keeper of a killed build leaves a later build's report alone", async () => {
+test.concurrent("the keeper of a killed build leaves a later build's report alone", async () => {
   const app = project(`exports.fine = async () => {};
     exports.killed = async () => { for (let line = 0; line < 100000; line++) console.log('line', line); await pause(20); ${KILL} };`);
   // The keeper has the pipe open, so `cat` waits for it.
@@ -157,7 +159,7 @@ test("the keeper of a killed build leaves a later build's report alone", async (
   expect(app.read('junit.xml').match(/<testcase name="\w+"|<failure|<error/g)).toEqual(['<testcase name="fine"']);
 });
 
-test.each([
+test.concurrent.each([
   ['is killed', KILL, 'died while its build file was loading'],
   ['exits', 'process.exit(2);', 'process.exit'],
   ['throws', `throw new Error('no settings');`, 'no settings'],

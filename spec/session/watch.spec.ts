@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { eventually } from '../support/eventually';
 import { mailServer } from '../support/mail';
 import { MAJORS, occurrences, project, RECORD } from '../support/project';
 import { parseXml } from '../support/xml';
@@ -7,7 +8,7 @@ const COMPILE = `async function compile() { const text = fs.readFileSync('in.txt
   const start = () => watch('in.txt', { delay: 50 }, compile);`;
 const files = { 'in.txt': 'good 0' };
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   test('each rebuild is a build with fresh reports, and mail goes when the outcome changes', async () => {
     const server = await mailServer();
     const app = project(`${COMPILE} exports.default = series(compile, function watching() { start(); });`, {
@@ -19,15 +20,13 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     for (const [index, text] of ['good 1', 'bad 2', 'bad 3', 'good 4'].entries()) {
       app.write('in.txt', text);
       await running.printed('Total time', index + 2);
-      await expect
-        .poll(
-          () =>
-            parseXml(app.read('log.xml'))
-              .all('message')
-              .map((each) => each.text),
-          { timeout: 30_000 },
-        )
-        .toEqual([text]);
+      await eventually(() =>
+        expect(
+          parseXml(app.read('log.xml'))
+            .all('message')
+            .map((each) => each.text),
+        ).toEqual([text]),
+      );
       expect('error' in parseXml(app.read('log.xml')).attributes).toBe(text.startsWith('bad'));
     }
     running.child.kill('SIGINT');
@@ -64,7 +63,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test('a crash between rebuilds is a failed build', async () => {
+test.concurrent('a crash between rebuilds is a failed build', async () => {
   const app = project(`${COMPILE} told('go').then(() => { throw new Error('crash'); }); exports.default = start;`, {
     files,
   });
@@ -76,7 +75,7 @@ test('a crash between rebuilds is a failed build', async () => {
   expect(stderr).toMatch(/^\nBUILD FAILED\nError: crash/);
 });
 
-test('a failed rebuild waits for the siblings that gulp lets run on', async () => {
+test.concurrent('a failed rebuild waits for the siblings that gulp lets run on', async () => {
   const app = project(
     `${COMPILE} exports.default = () => void watch('in.txt', parallel(compile, async function other() { await pause(100); console.log('still here'); }));`,
     { files },
@@ -88,7 +87,7 @@ test('a failed rebuild waits for the siblings that gulp lets run on', async () =
   expect(app.read('out.log')).toMatch(/\[other\] still here\n\nBUILD FAILED/);
 });
 
-test('a build that leaves a server running gets its closing block', async () => {
+test.concurrent('a build that leaves a server running gets its closing block', async () => {
   const app = project(`exports.default = (done) => { require('net').createServer().listen(0, '127.0.0.1', done); };`);
   const running = app.start();
   await running.printed('BUILD SUCCESSFUL');
@@ -96,7 +95,7 @@ test('a build that leaves a server running gets its closing block', async () => 
   expect((await running.done).stderr).toBe('');
 });
 
-test('a finished rebuild is not kept in memory', async () => {
+test.concurrent('a finished rebuild is not kept in memory', async () => {
   const app = project(
     `const seen = []; configure({ listeners: [{ taskStarted: ({ task }) => seen.push(new WeakRef(task)) }, 'xml', 'junit', 'html', 'json'], grouped: true });
     exports.default = () => {
@@ -113,7 +112,7 @@ test('a finished rebuild is not kept in memory', async () => {
   expect(Number(/alive: (\d+)/.exec(running.seen.stdout)[1])).toBeLessThan(5);
 });
 
-test('a server that a task only used does not end the build early', async () => {
+test.concurrent('a server that a task only used does not end the build early', async () => {
   const app = project(`exports.default = async () => {
     const server = require('net').createServer().listen(0, '127.0.0.1'); await pause(3300);
     setTimeout(() => { server.close(); process.exitCode = 1; }, 50);
@@ -121,7 +120,7 @@ test('a server that a task only used does not end the build early', async () => 
   expect((await app.gulp()).all.match(/^BUILD.*/gm)).toEqual(['BUILD FAILED']);
 });
 
-test('a rebuild that can never complete is a failed build', async () => {
+test.concurrent('a rebuild that can never complete is a failed build', async () => {
   const app = project(`exports.default = () => void watch('in.txt', function reload() {});`, { files });
   const running = app.start();
   await running.printed('BUILD SUCCESSFUL');

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { eventually } from '../../support/eventually';
 import { MAJORS, occurrences, ROOT } from '../../support/project';
 import { byTask, KINDS, pipesProject, scripts } from './rig';
 
@@ -8,7 +9,7 @@ const forKinds = <T>(name: string, value: (kind: string) => T) =>
   Object.fromEntries(KINDS.map((kind) => [`${name}_${kind}`, value(kind)]));
 const IMAGE = Buffer.from(Array.from({ length: 4000 }, (_, index) => 128 + (index % 128)));
 
-describe.each(MAJORS)('on gulp %i', (major) => {
+describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
   test('a stalled pipe is traced to the stage that holds its files', async () => {
     const skip = `(file, next) => file.stem !== 'f142' && next(null, file)`;
     const app = pipesProject(
@@ -138,7 +139,7 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-test('a stream that was not returned is named when the next task fails for want of its files', async () => {
+test.concurrent('a stream that was not returned is named when the next task fails for want of its files', async () => {
   const app = pipesProject(
     {
       t: `series(async function bundle() { src('js/*').pipe(dest('out')); }, async function upload() { fs.statSync('out'); })`,
@@ -149,7 +150,7 @@ test('a stream that was not returned is named when the next task fails for want 
   expect([status, stderr]).toEqual([1, like(/ENOENT[^]*gulpfile.js:2: warning: "bundle" did not return its stream/)]);
 });
 
-test('a check can be turned off, and the others go on', async () => {
+test.concurrent('a check can be turned off, and the others go on', async () => {
   const app = pipesProject(
     { typo: `() => src('none/*')`, unread: `async () => { src('js/*').pipe(each()); }` },
     { files: scripts(40) },
@@ -158,7 +159,7 @@ test('a check can be turned off, and the others go on', async () => {
   expect([problems.map(({ rule }) => rule), all.includes('none')]).toEqual([['unread-stream'], false]);
 });
 
-test('an interrupted task tells what it was waiting for', async () => {
+test.concurrent('an interrupted task tells what it was waiting for', async () => {
   const app = pipesProject(
     {
       child: `() => new Promise(() => void cp.spawn(process.execPath, ['-e', 'process.stdin.resume()']))`,
@@ -177,7 +178,7 @@ test('an interrupted task tells what it was waiting for', async () => {
   });
 });
 
-describe('a task that has been waiting for a while', () => {
+describe.concurrent('a task that has been waiting for a while', () => {
   const tasks = {
     child: `() => new Promise(() => void cp.spawn(process.execPath, ['-e', 'process.stdin.resume()']))`,
     stage: `() => src('js/*').pipe(each(() => void setTimeout(console.log, 2500, 'standing'))).pipe(dest('out'))`,
@@ -194,18 +195,18 @@ describe('a task that has been waiting for a while', () => {
     `gulpfile.js:3: warning: "stage" ${verb} for the stream at this line, which was working on js/f100.js. [interrupted-wait]`,
   ];
 
-  test.concurrent('tells for what after a signal, with no flag', async () => {
+  test('tells for what after a signal, with no flag', async () => {
     const { signal, stderr } = await end('SIGTERM', []);
     expect([signal, stderr.match(/^gulpfile.*/gm)]).toEqual(['SIGTERM', waits('was waiting')]);
   });
 
-  test.concurrent('tells for what after a kill', async () => {
+  test('tells for what after a kill', async () => {
     const { app, stderr } = await end('SIGKILL', ['--listener', 'junit']);
     expect(stderr.match(/^gulpfile.*/gm)).toEqual(waits('was last seen waiting'));
     expect(occurrences(app.read('junit.xml'), 'which was working on js/f100.js')).toBe(1);
   });
 
-  test.concurrent('holds no signal up once it computes again', async () => {
+  test('holds no signal up once it computes again', async () => {
     const app = pipesProject({
       t: `async () => { await require('events').once(cp.spawn('sleep', ['2.5']), 'close'); await pause(10); console.log('computing'); for (;;); }`,
     });
@@ -216,7 +217,7 @@ describe('a task that has been waiting for a while', () => {
   });
 });
 
-test('the timers look and work as they do without this package', async () => {
+test.concurrent('the timers look and work as they do without this package', async () => {
   const app = pipesProject({
     t: `async () => { const before = setTimeout, clock = require('@sinonjs/fake-timers').install({ toFake: ['setTimeout', 'setInterval'] });
       setTimeout(() => console.log('seen fake'), 9000); clock.tick(9000); clock.uninstall();
@@ -227,7 +228,7 @@ test('the timers look and work as they do without this package', async () => {
   expect(ours.stdout.match(/seen .*/g)).toEqual(['seen fake', plain.stdout.match(/seen true .*/)[0]]);
 });
 
-describe('a process that stays after its last task', () => {
+describe.concurrent('a process that stays after its last task', () => {
   const server = `require('net').createServer().listen(0, '127.0.0.1', function () { fs.writeFileSync('port', String(this.address().port)); })`;
   const child = (name: string) => `cp.spawn(process.execPath, ['-e', 'process.stdin.resume()', '${name}'])`;
 
@@ -253,7 +254,7 @@ describe('a process that stays after its last task', () => {
     );
     await spawning.printed('[spawn] All tasks are done, but the child `node -e process.stdin.resume() busy`');
     await ticking.printed('a timer (setInterval, 1000 ms), started by "tick", keeps gulp alive');
-    await expect.poll(() => occurrences(ticking.seen.stdout, '[tick] tick'), { timeout: 20_000 }).toBeGreaterThan(4);
+    await eventually(() => expect(occurrences(ticking.seen.stdout, '[tick] tick')).toBeGreaterThan(4));
     await watching.printed('Total time');
     expect([watching, serving, spawning, ticking].map(({ seen }) => occurrences(seen.stdout, 'alive'))).toEqual([
       0, 1, 1, 1,
