@@ -104,7 +104,7 @@ export class Channels {
       : STREAM_NAMES.filter((each) => !this.spareFor(each) && this.kindOf(each) === kind);
     const count = Math.min(this.batch, Math.floor(this.room() / wanted.length));
     if (count < 1) throw new Error('the process is short of file descriptors (see ulimit -n)');
-    this.batch = Math.min(this.batch * 8, LARGEST_BATCH);
+    this.batch = Math.min(this.batch * 3, LARGEST_BATCH);
     const streams = wanted.flatMap((each) => Array<StreamName>(count).fill(each));
     if (kind === 'terminal') this.add(kind, stream, this.ptys.open(stream));
     else if (kind === 'pipe') this.addPipes(streams);
