@@ -255,8 +255,13 @@ export class Signals {
       this.isHandingOn = true;
       if (this.paused.size > 0) this.review();
     };
+    // Before the next timer, which may block the thread.
+    const handedOut = (): void => {
+      this.isHandingOut = this.isHandingOn = false;
+      this.review();
+    };
     const noteHandingOut = (): void => {
-      if (!this.isHandingOut) setImmediate(() => (this.isHandingOut = this.isHandingOn = false));
+      if (!this.isHandingOut) setImmediate(handedOut);
       [this.isHandingOut, this.isHandingOn] = [true, false];
       if (this.hasHandlers) queueMicrotask(() => nextTick(handOn));
     };

@@ -58,7 +58,8 @@ describe.each(MAJORS)('on gulp %i', (major) => {
 
   test('with only a console logger, computing after an await or a child is ended at once', async () => {
     const child = `await once(cp.spawn('true', inherit), 'close')`;
-    for (const first of ['await pause(10)', child, `${child}; await pause(10)`]) {
+    const overdue = `const timer = pause(1); for (const end = Date.now() + 20; Date.now() < end; ); await timer`;
+    for (const first of ['await pause(10)', child, `${child}; await pause(10)`, `${child}; ${overdue}`]) {
       const { result } = await besidePlain(then(`${first}; spin();`), { major, output: 'pipe', act: send('SIGINT') });
       expect(result.signal).toBe('SIGINT');
     }
