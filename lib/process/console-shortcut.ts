@@ -2,12 +2,15 @@
 // only in a flood, and is done only where nobody can tell.
 import { type Patches, type Undo, undoAll } from './patch';
 
-/** So many lines go the long way before any takes the shortcut, and then one in so many, to look again. */
+/** So many lines go the long way before any takes the shortcut. */
+const FLOOD = 100;
+/** A debugger may attach at any time, and is looked for once in so many lines. */
 const STRETCH = 500;
 
 export class ConsoleShortcut {
   private linesInLongWay = 0;
-  private linesLeft = 0;
+  private linesInShortcut = 0;
+  private isOpen = false;
   private undo?: Undo;
 
   constructor(
@@ -26,8 +29,8 @@ export class ConsoleShortcut {
     const field = stream === process.stdout ? '_stdout' : '_stderr';
     const targets = console as unknown as Record<string, unknown>;
     return () =>
-      this.linesLeft > 0 &&
-      this.linesLeft-- > 0 &&
+      this.isOpen &&
+      (++this.linesInShortcut % STRETCH !== 0 || (this.isOpen = !isDebugged())) &&
       targets[field] === stream &&
       stream.write === plainWrite &&
       stream.writableLength === 0;
@@ -35,19 +38,19 @@ export class ConsoleShortcut {
 
   /** `written` is what the console made of a call, if that came to us. */
   wentTheLongWay(written: string | Buffer | undefined): void {
-    if (++this.linesInLongWay < STRETCH || this.linesLeft > 0) return;
+    if (++this.linesInLongWay < FLOOD || this.isOpen) return;
     // Inside a group, the console indents.
     if (written === undefined || String(written).startsWith(' ') || isDebugged()) return;
     this.undo ??= undoAll(
       ['group', 'groupCollapsed'].map((method) =>
         this.patches.patch(console, method, this.part, (call) => {
           const result = call.run();
-          this.linesLeft = 0;
+          this.isOpen = false;
           return result;
         }),
       ),
     );
-    this.linesLeft = STRETCH;
+    this.isOpen = true;
   }
 
   close(): void {

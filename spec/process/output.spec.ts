@@ -50,6 +50,20 @@ test.concurrent('a line is on the console before the call that logged it returns
   expect(stdout).toMatch(/\[default\] last words\n$/);
 });
 
+test.concurrent('in a flood of lines, a group is still indented and a late debugger is noticed', async () => {
+  const app = project(`const flood = (text) => { for (let i = 0; i < 1000; i++) console.log(text); };
+    exports.default = async () => {
+      flood('before'); console.group('group'); flood('inside'); console.groupEnd(); flood('after');
+      const inspector = require('inspector'), session = new inspector.Session(); let last;
+      inspector.open(0, '127.0.0.1'); session.connect(); session.post('Runtime.enable');
+      session.on('Runtime.consoleAPICalled', ({ params }) => (last = params.args[0].value));
+      flood('attached'); console.log('debugged'); session.disconnect(); inspector.close(); fs.writeFileSync('seen', last);
+    };`);
+  const { stdout } = await app.gulp();
+  const counts = ['] before\n', ']   inside\n', '] after\n', '] attached\n'].map((line) => occurrences(stdout, line));
+  expect([counts, app.read('seen')]).toEqual([[1000, 1000, 1000, 1000], 'debugged']);
+});
+
 test.concurrent("somebody else's wrapper of write still sees, and can swallow, what is printed", async () => {
   const app = project(`exports.default = async () => {
     const { write } = process.stdout; let seen = '';
