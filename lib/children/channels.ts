@@ -22,6 +22,7 @@ export interface Channel extends Ends {
 
 // Starting `mkfifo`, and the relay that stands by for these channels, is paid once for a batch. Batches grow.
 const LARGEST_BATCH = 64;
+const MOST_REOPENED = 16;
 const LEAST_ROOM = 256 * 1024 * 1024;
 
 function descriptorLimit(): number {
@@ -37,6 +38,16 @@ function roomyTemporaryFolder(): string {
   return folder;
 }
 
+function openPipe(path: string): Ends {
+  const readEnd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    return { readEnd, writeEnd: openSync(path, constants.O_WRONLY) };
+  } catch (error) {
+    closeSync(readEnd);
+    throw error;
+  }
+}
+
 export class Channels {
   /** Those whose read end is open. */
   readonly open = new Set<Channel>();
@@ -48,6 +59,7 @@ export class Channels {
   private readonly limit = descriptorLimit();
   private hasFifos = process.platform !== 'win32';
   private batch = 4;
+  private wantsSpares = false;
 
   constructor(state: ProcessState) {
     const [out, err] = [statusOf(1), statusOf(2)];
@@ -70,6 +82,7 @@ export class Channels {
 
   /** Throws, with the cause, if there is none to be had. The caller closes the write end once the child has it. */
   take(stream: StreamName, isOnlyOne: boolean): Channel {
+    this.wantsSpares = true;
     if (!this.spareFor(stream)) this.restock(stream, isOnlyOne);
     const channel = this.spareFor(stream) as Channel;
     this.spare.delete(channel);
@@ -83,7 +96,18 @@ export class Channels {
     return channel;
   }
 
+  /** Opens a pipe anew whose last writer has gone. That saves making another, and starting a relay for it. */
+  reopen({ kind, stream, readEnd }: Channel): Channel | undefined {
+    if (kind !== 'pipe' || !this.wantsSpares || this.spare.size >= MOST_REOPENED || process.platform !== 'linux') return undefined;
+    try {
+      return this.add(kind, stream, openPipe(`/proc/self/fd/${readEnd}`));
+    } catch {
+      return undefined;
+    }
+  }
+
   closeSpares(): Channel[] {
+    this.wantsSpares = false;
     const closed = [...this.spare];
     for (const channel of closed) {
       [channel.readEnd, channel.writeEnd].forEach((fd) => closeSync(fd));
@@ -130,11 +154,8 @@ export class Channels {
     inScratchFolder((folder) => {
       const paths = streams.map((_, index) => join(folder, String(index)));
       this.hasFifos = runProgram('mkfifo', paths, { stdio: 'ignore' }).status === 0;
-      for (const [index, stream] of this.hasFifos ? streams.entries() : []) {
-        const path = paths[index] as string;
-        const readEnd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-        this.add('pipe', stream, { readEnd, writeEnd: openSync(path, constants.O_WRONLY) });
-      }
+      for (const [index, stream] of this.hasFifos ? streams.entries() : [])
+        this.add('pipe', stream, openPipe(paths[index] as string));
     });
   }
 

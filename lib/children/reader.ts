@@ -18,7 +18,8 @@ export interface ReaderEvents {
   /** The data is valid only during the call. */
   data(data: Buffer): void;
   isInMidRecord(): boolean;
-  closed(): void;
+  /** The read end is open until this returns. */
+  closed(hasNoWriter: boolean): void;
 }
 
 /** Nothing tells when a file has grown, or when its last writer has gone. */
@@ -70,13 +71,16 @@ export class ChannelReader {
     if (this.tail && this.isOpen) this.files.childEnded(this);
   }
 
-  close(): void {
+  close(hasNoWriter = false): void {
     if (!this.isOpen) return;
     this.isOpen = false;
     this.cancelListening?.();
-    if (this.socket) this.socket.destroy();
-    else closeSync(this.channel.readEnd);
-    this.events.closed();
+    try {
+      this.events.closed(hasNoWriter);
+    } finally {
+      if (this.socket) this.socket.destroy();
+      else closeSync(this.channel.readEnd);
+    }
   }
 
   private listen(): void {
@@ -96,7 +100,7 @@ export class ChannelReader {
 
   private read(): number {
     const length = this.tail ? this.tail.read(buffer) : readWaiting(this.channel.readEnd, buffer);
-    if (length === undefined) this.close();
+    if (length === undefined) this.close(true);
     return length ?? 0;
   }
 }

@@ -47,13 +47,13 @@ export class Readers implements FileWatcher {
       keyboard.follow(data);
       events.data(withoutReturns(data));
     };
-    const closed = (): void => {
+    const closed = (hasNoWriter: boolean): void => {
       [this.readers, this.orphaned].forEach((set) => set.delete(reader));
       keyboard.reclaim(channel);
       this.channels.open.delete(channel);
       if (state.terminal[channel.stream].failure) this.relays.cutOff(channel);
-      else this.relays.release(channel);
-      events.closed();
+      else this.relays.release(channel, hasNoWriter ? this.channels.reopen(channel) : undefined);
+      events.closed(hasNoWriter);
       state.signals.review();
     };
     const reader = new ChannelReader(

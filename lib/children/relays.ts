@@ -40,8 +40,13 @@ export class Relays {
     relay?.dismiss?.();
   }
 
-  release(channel: Channel): void {
+  /** `reopened` is the same pipe, and so stays with the same relay. */
+  release(channel: Channel, reopened?: Channel): void {
     const relay = this.relays.get(channel);
+    if (relay && reopened) {
+      this.relays.set(reopened, relay);
+      relay.channels.add(reopened);
+    }
     this.relays.delete(channel);
     if (relay?.channels.delete(channel) && relay.channels.size === 0) relay.dismiss?.();
   }
