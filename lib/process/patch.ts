@@ -6,6 +6,9 @@ export type Undo = () => void;
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- stands for the signature of whatever is patched
 export type AnyFunction = (this: any, ...args: any[]) => any;
 
+const NO_ARGUMENTS: readonly unknown[] = [];
+const FOR_GOOD = { isUndone: false };
+
 /** One call of a patched function. */
 export class Call<Args extends unknown[] = unknown[], Self = unknown> {
   private state: 'due' | 'returned' | 'threw' = 'due';
@@ -24,7 +27,8 @@ export class Call<Args extends unknown[] = unknown[], Self = unknown> {
       try {
         this.outcome = Reflect.apply(original, this.self, args);
       } catch (thrown) {
-        [this.state, this.outcome] = ['threw', thrown];
+        this.state = 'threw';
+        this.outcome = thrown;
       }
     }
     if (this.state === 'threw') throw this.outcome;
@@ -33,7 +37,7 @@ export class Call<Args extends unknown[] = unknown[], Self = unknown> {
 
   /** Does the original's work in another way. What `action` returns or throws is then the call's own. */
   instead<Result>(action: () => Result): Result {
-    return this.run([], action);
+    return this.run(NO_ARGUMENTS, action);
   }
 
   hasThrown(error: unknown): boolean {
@@ -54,15 +58,15 @@ export class Patches {
     original: AnyFunction,
     part: string,
     around: Around<Args, Self>,
-    status = { isUndone: false },
+    status = FOR_GOOD,
   ): AnyFunction {
-    const report = (error: unknown): void => this.report(part, error);
+    const { report } = this;
     return function (this: Self, ...args: Args) {
       const call = new Call(original, this, args);
       try {
         return status.isUndone ? call.run() : around(call);
       } catch (error) {
-        if (!call.hasThrown(error)) report(error);
+        if (!call.hasThrown(error)) report(part, error);
         return call.run();
       }
     };
@@ -98,7 +102,7 @@ export class Patches {
   }
 
   /** Tells the user, once for each part. */
-  report(part: string, error: unknown): void {
+  readonly report = (part: string, error: unknown): void => {
     if (this.failedParts.has(part)) return;
     this.failedParts.add(part);
     try {
@@ -106,7 +110,7 @@ export class Patches {
     } catch {
       // The fault may lie in the printing.
     }
-  }
+  };
 }
 
 function doNothing(): void {}

@@ -139,7 +139,8 @@ export class StreamCapture {
     return patches.patch(console, method, OUTPUT, (call) => {
       const { args } = call;
       if (isOpen() && !this.editor && !terminal[stream].failure) return call.instead(() => log(args));
-      [this.announced, this.lastData] = [priority, undefined];
+      this.announced = priority;
+      this.lastData = undefined;
       try {
         return call.run();
       } finally {

@@ -4,11 +4,12 @@ export const { Date, clearTimeout, queueMicrotask, setImmediate, setTimeout } = 
 export const { now } = Date;
 export const { nextTick } = process;
 
-const { bigint: nanoseconds } = process.hrtime;
+const { hrtime } = process;
 
 /** Milliseconds with fractions, from a clock that never jumps. */
 export function preciseNow(): number {
-  return Number(nanoseconds()) / 1e6;
+  const time = hrtime();
+  return time[0] * 1e3 + time[1] / 1e6;
 }
 
 const sleeper = new Int32Array(new SharedArrayBuffer(4));

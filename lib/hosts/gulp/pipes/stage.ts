@@ -9,6 +9,8 @@ import type { Meter } from './stopwatch';
 
 /** What a stage's owner wants to hear. */
 export interface StageListener {
+  /** Somebody will be shown the figures. */
+  readonly isMeasured: boolean;
   took(stage: Stage, file: Vinyl): void;
   /** A file has been written to the stream, where it may have to queue. */
   received(stage: Stage, file: Vinyl): void;
@@ -134,10 +136,10 @@ export class Stage {
   }
 
   private write(call: Call, listener: StageListener): unknown {
-    const [chunk] = call.args;
+    const chunk = call.args[0];
     if (isVinyl(chunk)) {
       this.filesIn++;
-      this.bytesIn += sizeOf(chunk);
+      if (listener.isMeasured) this.bytesIn += sizeOf(chunk);
       listener.received(this, chunk);
     }
     const hasRoom = call.run();
@@ -148,7 +150,7 @@ export class Stage {
   private give(call: Call, chunk: unknown, listener: StageListener): unknown {
     if (isVinyl(chunk)) {
       this.filesOut++;
-      this.bytesOut += sizeOf(chunk);
+      if (listener.isMeasured) this.bytesOut += sizeOf(chunk);
       listener.gave(this, chunk);
     }
     const hasRoom = this.meter ? this.meter.give(() => call.run()) : call.run();

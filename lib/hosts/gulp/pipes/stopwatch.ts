@@ -64,7 +64,8 @@ export class Meter {
         stopwatch.setWaiting(this, false);
         const time = this.certain - (job?.before ?? 0);
         if (job?.path !== undefined && time > (this.slowest?.time ?? -1)) this.slowest = { path: job.path, time };
-        [this.job, this.isHeldUp] = [undefined, false];
+        this.job = undefined;
+        this.isHeldUp = false;
         if (job && job.path === undefined) this.close();
         return action();
       }),
