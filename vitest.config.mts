@@ -9,6 +9,8 @@ const project = (name: string, include: string, exclude: string[] = []) => ({
     include: [include],
     exclude,
     setupFiles: 'spec/support/setup.ts',
+    // Starting a worker for each file costs more than many files' tests do.
+    isolate: false,
     maxConcurrency: 3,
     testTimeout: 60_000,
     hookTimeout: 120_000,

@@ -98,7 +98,8 @@ export class Channels {
 
   /** Opens a pipe anew whose last writer has gone. That saves making another, and starting a relay for it. */
   reopen({ kind, stream, readEnd }: Channel): Channel | undefined {
-    if (kind !== 'pipe' || !this.wantsSpares || this.spare.size >= MOST_REOPENED || process.platform !== 'linux') return undefined;
+    if (kind !== 'pipe' || !this.wantsSpares || this.spare.size >= MOST_REOPENED || process.platform !== 'linux')
+      return undefined;
     try {
       return this.add(kind, stream, openPipe(`/proc/self/fd/${readEnd}`));
     } catch {

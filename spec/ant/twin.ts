@@ -35,20 +35,24 @@ const [PASSING, FAILING] = [
   ['compile', 'broken', 'idle'],
 ];
 
-/** The flags and the targets of the cases that differ only in how the same two builds are logged. */
-export const LOGGER_CASES = [...[...CORE, ...OTHERS].map(logger), LOG4J].flatMap((choice) =>
-  [['-quiet'], [], ['-emacs']].flatMap((mode) => [PASSING, FAILING].map((targets) => [[...choice, ...mode], targets])),
-);
+const casesOf = (targets: string[], choices: string[][]) => choices.map((flags) => [flags, targets]);
+
+/** The flags and the targets of the cases that differ only in how the same few builds are logged. */
+export const LOGGER_CASES = [
+  ...[...[...CORE, ...OTHERS].map(logger), LOG4J].flatMap((choice) =>
+    [['-quiet'], [], ['-emacs']].flatMap((mode) =>
+      [PASSING, FAILING].map((targets) => [[...choice, ...mode], targets]),
+    ),
+  ),
+  ...casesOf(['nested'], ['DefaultLogger', 'NoBannerLogger', 'XmlLogger', 'ProfileLogger'].map(logger)),
+  ...casesOf(
+    ['packages', 'broken package'],
+    ['BigProjectLogger', 'DefaultLogger', 'XmlLogger', 'ProfileLogger'].map(logger),
+  ),
+  ...casesOf(['packages'], [logger('BigProjectLogger'), [...logger('BigProjectLogger'), '-quiet']]),
+];
 
 export const OTHER_CASES: string[][] = [
-  ...['DefaultLogger', 'NoBannerLogger', 'XmlLogger', 'ProfileLogger'].map((name) => [...logger(name), 'nested']),
-  ...['BigProjectLogger', 'DefaultLogger', 'XmlLogger', 'ProfileLogger'].map((name) => [
-    ...logger(name),
-    'packages',
-    'broken package',
-  ]),
-  [...logger('BigProjectLogger'), 'packages'],
-  [...logger('BigProjectLogger'), '-quiet', 'packages'],
   ['-logfile', 'build.log', ...FAILING],
   [...logger('AnsiColorLogger'), '-l', 'build.log', ...PASSING],
   [...logger('XmlLogger'), '-Dant.XmlLogger.stylesheet.uri=', '-logfile', 'build.log', ...PASSING],

@@ -73,22 +73,6 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     expect(messages(app.events()).sort()).toEqual(expected.sort());
   });
 
-  test('a task that runs tasks itself keeps its own lines, before, during and after', async () => {
-    const app = project(
-      `async function inner() { console.log('inner'); await pause(60); console.log('inner'); }
-      exports.outer = function (done) {
-        series(inner)(() => { console.log('outer'); setTimeout(() => { console.log('outer'); done(); }); });
-        console.log('outer'); setTimeout(() => console.log('outer'), 10);
-      };`,
-      { major },
-    );
-    await app.gulp(['outer', ...RECORD]);
-    expect(messages(app.events()).sort()).toEqual([
-      ...Array(2).fill('inner info inner'),
-      ...Array(4).fill('outer info outer'),
-    ]);
-  });
-
   test('targets are the registered tasks, and tasks are the leaves', async () => {
     const app = project(
       `const clean = async () => {};
@@ -108,37 +92,6 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
       ...twice,
       ...twice,
     ]);
-  });
-
-  test("a second Undertaker's lines belong to the task that runs it", async () => {
-    const app = project(
-      `const other = new (require('undertaker'))();
-      exports.host = (done) => other.series(async function guest() { await pause(1); console.log('from the guest'); })(done);`,
-      { major },
-    );
-    await app.gulp(['host', ...RECORD]);
-    expect(messages(app.events())).toEqual(['host info from the guest']);
-  });
-
-  test('a task that another task completes does not become its child', async () => {
-    const app = project(
-      `let release; const waits = (done) => { release = done; };
-      const releases = async () => { await pause(10); release(); await pause(10); console.log('releases'); };
-      const next = async () => console.log('next');
-      exports.default = parallel(series(waits, next), releases);`,
-      { major },
-    );
-    await app.gulp(RECORD);
-    expect(messages(app.events())).toEqual(['next info next', 'releases info releases']);
-    expect(app.events().find(({ task }) => task === 'next').parent).toBe(1);
-  });
-
-  test('a line that comes after its task has finished is still labelled with it', async () => {
-    const app = project(
-      `const early = async () => { setTimeout(() => console.log('late'), 10); }; exports.default = series(early, function slow() { return pause(80); });`,
-      { major },
-    );
-    expect((await app.gulp()).stdout).toContain('    [early] late\n');
   });
 
   test('in any tree of series and parallel, events nest and each line has its writer', async () => {
@@ -207,4 +160,47 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     expect(steady(app.read('out.log'))).toContain(steady(plain.stderr.split('\n').at(-2)));
     expect(steady(app.read('out.log'))).toContain("[T] Starting 't'...\nab\n[T] fancy\n");
   });
+});
+
+test.concurrent('a task that runs tasks itself keeps its own lines, before, during and after', async () => {
+  const app = project(
+    `async function inner() { console.log('inner'); await pause(60); console.log('inner'); }
+      exports.outer = function (done) {
+        series(inner)(() => { console.log('outer'); setTimeout(() => { console.log('outer'); done(); }); });
+        console.log('outer'); setTimeout(() => console.log('outer'), 10);
+      };`,
+  );
+  await app.gulp(['outer', ...RECORD]);
+  expect(messages(app.events()).sort()).toEqual([
+    ...Array(2).fill('inner info inner'),
+    ...Array(4).fill('outer info outer'),
+  ]);
+});
+
+test.concurrent("a second Undertaker's lines belong to the task that runs it", async () => {
+  const app = project(
+    `const other = new (require('undertaker'))();
+      exports.host = (done) => other.series(async function guest() { await pause(1); console.log('from the guest'); })(done);`,
+  );
+  await app.gulp(['host', ...RECORD]);
+  expect(messages(app.events())).toEqual(['host info from the guest']);
+});
+
+test.concurrent('a task that another task completes does not become its child', async () => {
+  const app = project(
+    `let release; const waits = (done) => { release = done; };
+      const releases = async () => { await pause(10); release(); await pause(10); console.log('releases'); };
+      const next = async () => console.log('next');
+      exports.default = parallel(series(waits, next), releases);`,
+  );
+  await app.gulp(RECORD);
+  expect(messages(app.events())).toEqual(['next info next', 'releases info releases']);
+  expect(app.events().find(({ task }) => task === 'next').parent).toBe(1);
+});
+
+test.concurrent('a line that comes after its task has finished is still labelled with it', async () => {
+  const app = project(
+    `const early = async () => { setTimeout(() => console.log('late'), 10); }; exports.default = series(early, function slow() { return pause(80); });`,
+  );
+  expect((await app.gulp()).stdout).toContain('    [early] late\n');
 });

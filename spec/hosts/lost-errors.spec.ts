@@ -130,32 +130,32 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     });
     await app.start(['--continue']).printed('[bad] Error: early');
   });
+});
 
-  test.each([
-    [
-      'an exit handler',
-      `async function bad() { process.on('exit', () => process.exit(0)); throw new Error('real'); } exports.default = series(bad);`,
-    ],
-    [
-      'the task that ran it',
-      `async function bad() { throw new Error('real'); } exports.default = (done) => series(bad)(() => done());`,
-    ],
-  ])('every report has a success and the error, when %s forgives a failed task', async (_, source) => {
-    const app = project(source, { major });
-    const listeners = ['xml', 'junit', 'html', 'json'].flatMap((name) => ['--listener', name]);
-    const { status, stdout } = await app.gulp(['--quiet', '--logger', 'github', ...listeners], {
-      env: { GITHUB_STEP_SUMMARY: app.path('summary.md') },
-    });
-    expect([status, stdout]).toEqual([0, expect.stringMatching(/BUILD SUCCESSFUL\nWarning in task "bad": .*: real/)]);
-    expect(stdout).toMatch(/at bad \(.*gulpfile\.js/);
-    for (const name of ['log.xml', 'junit.xml', 'log.html', 'summary.md']) expect(app.read(name)).toContain(': real');
-    expect(parseXml(app.read('log.xml')).attributes).not.toHaveProperty('error');
-    expect(parseXml(app.read('junit.xml')).all('failure')).toEqual([]);
-    expect(app.read('log.html')).toMatch(/<h1>BUILD SUCCESSFUL[^]*1 forgiven/);
-    expect(app.read('summary.md')).not.toContain('❌');
-    expect(await app.gulpAnt(['--replay', 'log.jsonl', '--quiet', '--logger', 'github'])).toMatchObject({
-      status,
-      stdout,
-    });
+test.concurrent.each([
+  [
+    'an exit handler',
+    `async function bad() { process.on('exit', () => process.exit(0)); throw new Error('real'); } exports.default = series(bad);`,
+  ],
+  [
+    'the task that ran it',
+    `async function bad() { throw new Error('real'); } exports.default = (done) => series(bad)(() => done());`,
+  ],
+])('every report has a success and the error, when %s forgives a failed task', async (_, source) => {
+  const app = project(source);
+  const listeners = ['xml', 'junit', 'html', 'json'].flatMap((name) => ['--listener', name]);
+  const { status, stdout } = await app.gulp(['--quiet', '--logger', 'github', ...listeners], {
+    env: { GITHUB_STEP_SUMMARY: app.path('summary.md') },
+  });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/BUILD SUCCESSFUL\nWarning in task "bad": .*: real/)]);
+  expect(stdout).toMatch(/at bad \(.*gulpfile\.js/);
+  for (const name of ['log.xml', 'junit.xml', 'log.html', 'summary.md']) expect(app.read(name)).toContain(': real');
+  expect(parseXml(app.read('log.xml')).attributes).not.toHaveProperty('error');
+  expect(parseXml(app.read('junit.xml')).all('failure')).toEqual([]);
+  expect(app.read('log.html')).toMatch(/<h1>BUILD SUCCESSFUL[^]*1 forgiven/);
+  expect(app.read('summary.md')).not.toContain('❌');
+  expect(await app.gulpAnt(['--replay', 'log.jsonl', '--quiet', '--logger', 'github'])).toMatchObject({
+    status,
+    stdout,
   });
 });

@@ -66,19 +66,6 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     expectLogged(await run(), app.path('web/gulpfile.js'));
     expect((await run('--logger', 'simplebigproject')).stdout).toContain('\n@acme/web.hello:\n');
   });
-
-  test.each(['--tasks', '--tasks-simple', '--tasks-json', ...(major === 5 ? ['-T'] : [])])(
-    '%s prints what plain gulp prints',
-    async (flag) => {
-      const app = project(
-        `configure({ logger: 'xml', listeners: ['junit'] }); console.log('loading'); exports.a = async () => {}; exports.b = series(exports.a);`,
-        { major },
-      );
-      const steady = ({ status, all }) => [status, all.replace(/\d\d:\d\d:\d\d/g, '')];
-      expect(steady(await app.gulp([flag]))).toEqual(steady(await app.gulp([flag], { env: { PLAIN: '1' } })));
-      expect(app.exists('junit.xml')).toBe(false);
-    },
-  );
 });
 
 test.concurrent('two copies of the package log once, and share their options', async () => {

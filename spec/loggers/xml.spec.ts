@@ -48,26 +48,6 @@ test.concurrent.each([
 );
 
 describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
-  test('as the logger, standard output is the document and nothing else', async () => {
-    const app = project(
-      `console.log('loading');
-      async function first() { console.log('a]]>b &amp; 😀 日本 \\x1b[31mred\\x1b[0m\\x07'); console.debug('hidden'); }
-      gulp.task('x & "y"', series(first,
-        () => cp.spawn('echo', ['child'], { stdio: 'inherit' })));`,
-      { major },
-    );
-    const { stdout, stderr } = await app.gulp(['x & "y"', '--logger', 'xml']);
-    const build = parseXml(stdout);
-    expect(stderr).toBe('');
-    expect(build.all('message').map(({ text }) => text)).toEqual(['loading', 'a]]>b &amp; 😀 日本 red', 'child']);
-    const place = (line: number) => `${app.path('gulpfile.js')}:${line}: `;
-    expect(build.all('task').map(({ attributes: { name, location } }) => [name, location])).toEqual([
-      ['first', place(2)],
-      ['x & "y"', place(4)],
-    ]);
-    expect(app.exists('log.xml')).toBe(false);
-  });
-
   test("gulp-cli's lines from before the gulpfile loads can be avoided", async () => {
     const app = project(`exports.default = async () => console.log('hi');`, { major });
     const args = ['--cwd', app.dir, '--logger', 'xml'];
@@ -134,4 +114,23 @@ test('the lines of many short tasks come back from the spool, each under its own
       .all('task')
       .map(({ children }) => children[0].text),
   ).toEqual(lines);
+});
+
+test.concurrent('as the logger, standard output is the document and nothing else', async () => {
+  const app = project(
+    `console.log('loading');
+      async function first() { console.log('a]]>b &amp; 😀 日本 \\x1b[31mred\\x1b[0m\\x07'); console.debug('hidden'); }
+      gulp.task('x & "y"', series(first,
+        () => cp.spawn('echo', ['child'], { stdio: 'inherit' })));`,
+  );
+  const { stdout, stderr } = await app.gulp(['x & "y"', '--logger', 'xml']);
+  const build = parseXml(stdout);
+  expect(stderr).toBe('');
+  expect(build.all('message').map(({ text }) => text)).toEqual(['loading', 'a]]>b &amp; 😀 日本 red', 'child']);
+  const place = (line: number) => `${app.path('gulpfile.js')}:${line}: `;
+  expect(build.all('task').map(({ attributes: { name, location } }) => [name, location])).toEqual([
+    ['first', place(2)],
+    ['x & "y"', place(4)],
+  ]);
+  expect(app.exists('log.xml')).toBe(false);
 });

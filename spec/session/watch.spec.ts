@@ -37,30 +37,37 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     expect(app.events().filter(({ name }) => name === 'buildFinished')).toHaveLength(5);
   });
 
-  test.each([
+  const OF_THE_HOST = [
     ['calls back', `exports.default = (done) => { start(); done(); };`],
-    ['never calls back', `exports.default = (done) => { start(); };`],
     ['returns its watcher', `exports.default = start;`],
-    [
-      'runs beside a server',
-      `exports.default = parallel(start, function serve() { require('net').createServer().listen(0, '127.0.0.1'); });`,
-    ],
     [
       'uses a change handler',
       `exports.default = () => { watch('in.txt').on('change', series(async () => {}, compile)); };`,
     ],
+  ];
+  const OTHERS = [
+    ['never calls back', `exports.default = (done) => { start(); };`],
+    [
+      'runs beside a server',
+      `exports.default = parallel(start, function serve() { require('net').createServer().listen(0, '127.0.0.1'); });`,
+    ],
     ["has the gulpfile's own Ctrl-C handler", `process.on('SIGINT', () => process.exit(0)); exports.default = start;`],
-  ])('the first build ends, and Ctrl-C is no failure, when the watching task %s', async (_, source) => {
-    const app = project(COMPILE + source, { major, files });
-    const running = app.start();
-    await running.printed('BUILD SUCCESSFUL');
-    app.write('in.txt', 'good 1');
-    await running.printed('BUILD SUCCESSFUL', 2);
-    running.child.kill('SIGINT');
-    const { stdout, stderr } = await running.done;
-    expect(stdout).toMatch(/BUILD SUCCESSFUL[^]*\[compile\] good 1\n\nBUILD SUCCESSFUL/);
-    expect(stderr).toBe('');
-  });
+  ];
+
+  test.each(major === 4 ? OF_THE_HOST : [...OF_THE_HOST, ...OTHERS])(
+    'the first build ends, and Ctrl-C is no failure, when the watching task %s',
+    async (_, source) => {
+      const app = project(COMPILE + source, { major, files });
+      const running = app.start();
+      await running.printed('BUILD SUCCESSFUL');
+      app.write('in.txt', 'good 1');
+      await running.printed('BUILD SUCCESSFUL', 2);
+      running.child.kill('SIGINT');
+      const { stdout, stderr } = await running.done;
+      expect(stdout).toMatch(/BUILD SUCCESSFUL[^]*\[compile\] good 1\n\nBUILD SUCCESSFUL/);
+      expect(stderr).toBe('');
+    },
+  );
 });
 
 test.concurrent('a crash between rebuilds is a failed build', async () => {

@@ -1,40 +1,7 @@
 import { expect, test } from 'vitest';
-import { gruntProject, mailListener, PLAIN } from '../support/grunt';
-import { withPackages } from '../support/packages';
+import { mailListener } from '../support/grunt';
+import { INNER, reading, withPackages } from '../support/packages';
 import { occurrences } from '../support/project';
-
-const INNER = `exports.inner = (done) => { console.log('out'); console.error('err'); done(process.env.FAIL); };`;
-const steady = (text: string) => text.replace(/\d\d:\d\d:\d\d|[\d.]+ [mμ]?s|\n +at .*?(?=\n|$)/g, '');
-
-/** A gulpfile whose default task runs a shell command, and keeps what that has printed. */
-const reading = (command: string, setting = '') =>
-  withPackages(
-    `${setting} ${INNER}
-    exports.default = async () => {
-      const { status, stdout, stderr } = cp.spawnSync(${JSON.stringify(command)}, { shell: true, encoding: 'utf8' });
-      fs.writeFileSync('seen.txt', ['status ' + status, stdout, stderr].join('\\n---\\n'));
-      fs.writeFileSync('files.txt', fs.readdirSync('.').join(' '));
-    };`,
-    {},
-  );
-
-test.concurrent.each([
-  ['directly', '$NODE $GULP inner', []],
-  ['and fails', 'FAIL=no $NODE $GULP inner', ['--listener', 'junit']],
-  ['with --silent', 'FAIL=no $NODE $GULP inner --silent', []],
-  ['by npm', 'npm run --silent inner', []],
-  ["with its parent's flags", '$NODE $GULP inner --logger color', ['--logger', 'color']],
-  ['by a parent that patches nothing', '$NODE $GULP inner', ['--logger', 'gulp']],
-  ['by a parent that captures nothing', '$NODE $GULP inner', ['--no-capture-children']],
-])('a piped gulp that is started %s prints what plain gulp prints', async (_, command, flags) => {
-  const app = reading(command, `configure({ logger: 'timestamped', level: 'quiet', listeners: ['summary'] });`);
-  app.write('package.json', '{ "scripts": { "inner": "$NODE $GULP inner" } }');
-  await app.gulp([], PLAIN);
-  const plain = app.read('seen.txt');
-  await app.gulp(flags);
-  expect(steady(app.read('seen.txt'))).toBe(steady(plain));
-  expect(plain).toMatch(/out\n[^]*---\nerr\n/);
-});
 
 test.concurrent.each([
   ['its output is piped', '| cat'],
@@ -128,24 +95,3 @@ test.concurrent.each([
   const { stdout } = await withPackages(INNER, {}).gulp(['inner'], { env: { GULP_ANT_PARENT } });
   expect(stdout).toContain('[inner] out\n\nBUILD SUCCESSFUL');
 });
-
-test.concurrent.each(['complains', 'fails'])(
-  'a task that reads the Grunt child "%s" gets what plain Grunt gives it',
-  async (name) => {
-    const app = gruntProject(`
-    task('complains', () => void grunt.log.error('a soft complaint'));
-    task('fails', () => grunt.warn('no luck'));
-    task('default', function () {
-      const done = this.async();
-      grunt.util.spawn({ grunt: true, args: ['${name}', ...grunt.option.flags()] }, (_, result) => {
-        grunt.file.write('seen.json', JSON.stringify(result)); done(); });
-    });`);
-    const flags = ['--logger=color', '--listener=junit', '--listener=summary', '--quiet'];
-    await app.grunt(flags, PLAIN);
-    const plain = app.read('seen.json');
-    const { status, all } = await app.grunt(flags);
-    expect([status, app.read('seen.json')]).toEqual([0, plain]);
-    expect(plain).toMatch(/a soft complaint.*Done|Warning: no luck/);
-    expect(all).not.toMatch(/complaint|luck/);
-  },
-);

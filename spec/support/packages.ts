@@ -11,3 +11,17 @@ export function withPackages(source: string, packages: Record<string, string>, o
   for (const [folder, text] of Object.entries(packages)) app.write(`${folder}/gulpfile.js`, prelude + text);
   return app;
 }
+
+export const INNER = `exports.inner = (done) => { console.log('out'); console.error('err'); done(process.env.FAIL); };`;
+
+/** A gulpfile whose default task runs a shell command, and keeps what that has printed. */
+export const reading = (command: string, setting = '') =>
+  withPackages(
+    `${setting} ${INNER}
+    exports.default = async () => {
+      const { status, stdout, stderr } = cp.spawnSync(${JSON.stringify(command)}, { shell: true, encoding: 'utf8' });
+      fs.writeFileSync('seen.txt', ['status ' + status, stdout, stderr].join('\\n---\\n'));
+      fs.writeFileSync('files.txt', fs.readdirSync('.').join(' '));
+    };`,
+    {},
+  );
