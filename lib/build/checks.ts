@@ -1,4 +1,4 @@
-import { type Check, isCheckOn } from '../events/checks';
+import { asLine, type Check, isCheckOn } from '../events/checks';
 import type { Pipe, Problem, Project, Stage } from '../events/events';
 import { oneLine, shorten } from '../events/text';
 import type { Run } from './run';
@@ -106,7 +106,7 @@ export class BuildChecks {
 
   /** Logs it as a line of the task, for where the closing block may be long in coming. */
   say(run: Run | undefined, { rule, text }: Diagnosis): void {
-    if (!this.isOver && isCheckOn(rule, this.project)) this.warn(run, `${oneLine(text)} [${rule}]`);
+    if (!this.isOver && isCheckOn(rule, this.project)) this.warn(run, asLine(oneLine(text), rule));
   }
 
   runStarted(run: Run): void {

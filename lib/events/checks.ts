@@ -17,6 +17,15 @@ export function isCheck(rule: string | undefined): rule is Check {
   return CHECKS.includes(rule as Check);
 }
 
+/** How a check's finding reads as a line of its task. */
+export function asLine(text: string, rule: Check): string {
+  return `${text} [${rule}]`;
+}
+
+export function isLineOfCheck(line: string): boolean {
+  return line.endsWith(']') && isCheck(line.slice(line.lastIndexOf('[') + 1, -1));
+}
+
 export function isCheckOn(rule: Check, { properties }: Project): boolean {
   return /^(?:on|true|yes)?$/i.test(properties[`Rules.${rule}`]?.trim() ?? '');
 }

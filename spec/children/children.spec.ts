@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { eventually } from '../support/eventually';
 import { mailServer } from '../support/mail';
@@ -102,6 +103,27 @@ test.concurrent('children are captured on a system without mkfifo too', async ()
   await app.gulp(['t', ...RECORD], { env: { PATH: '/nowhere' } });
   expect(messages(app.events()).sort()).toEqual(['t info a', 't info b', 't warn a!', 't warn b!']);
 });
+
+test.concurrent(
+  'a pipe serves the next child only once no daemon has it, and that child still outlives gulp',
+  async () => {
+    const app = project(`${ENDED} const sh = (script) => ended(cp.spawn('sh', ['-c', script], inherit));
+    const until = (name) => 'while [ ! -e ' + name + ' ]; do sleep 0.02; done; ';
+    exports.default = series(
+      function serve() { return sh('(' + until('next') + 'echo daemon; touch said) &'); },
+      async function many() { for (let i = 0; i < 20; i++) await sh('readlink /proc/$$/fd/1 | cat >> pipes'); },
+      function client() { return sh('touch next; ' + until('said') + 'echo client'); },
+      function last() { return sh('echo waiting; ' + until('go') + 'echo late'); });`);
+    const running = app.start();
+    await running.printed('[last] waiting');
+    running.child.kill('SIGKILL');
+    await once(running.child, 'exit');
+    app.write('go', '');
+    const lines = (await running.done).stdout.match(/(?:\[\w+\] )?(?:daemon|client|late)$/gm);
+    expect(lines.sort()).toEqual(['[client] client', '[serve] daemon', 'late']);
+    expect(new Set(app.read('pipes').trim().split('\n')).size).toBeLessThan(5);
+  },
+);
 
 test.concurrent('a command that does not exist fails as under plain gulp', async () => {
   const { status, stderr } = await project(

@@ -94,6 +94,15 @@ test('what a check finds after its task has passed is a warning of that task, al
   }
 });
 
+test('what a check has said as a line of its task is not added again', () => {
+  const found = { file: 'gulpfile.js', line: 7, severity: 'warning', text: 'No match.', rule: 'empty-glob' };
+  const { read } = play(
+    (build) => build.start('t').say('No match. [empty-glob]', 'warn').problem(found),
+    '--listener xml',
+  );
+  expect(parseXml(read('log.xml')).all('message')).toMatchObject([{ text: 'No match. [empty-glob]' }]);
+});
+
 test('a long log of parallel tasks comes back from the spool whole and in order', () => {
   const app = play((build) => {
     const tasks = ['a', 'b'].map((name) => build.start(name));

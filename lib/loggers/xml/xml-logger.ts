@@ -1,4 +1,4 @@
-import { isCheck } from '../../events/checks';
+import { asLine, isCheck, isLineOfCheck } from '../../events/checks';
 import type {
   BuildEvent,
   BuildListener,
@@ -57,6 +57,7 @@ const buildElement = (start: number): Unit => ({
 export class XmlLogger implements BuildListener {
   private readonly spool: Spool;
   private readonly elements = new Map<Target | Task | undefined, Unit>();
+  private readonly linesOfChecks = new Set<string>();
   private readonly destination: Output | string;
   private root = buildElement(0);
 
@@ -91,6 +92,7 @@ export class XmlLogger implements BuildListener {
 
   messageLogged({ target, task, message, priority }: MessageEvent): void {
     const element = this.elementOf(task ?? target);
+    if (priority === 'warn' && isLineOfCheck(message)) this.linesOfChecks.add(message);
     // Joined from as few pieces as can be, which is most of a line's cost.
     const opening = (element.openings[priority] ??= [
       INDENT.repeat(element.depth + 1),
@@ -104,8 +106,10 @@ export class XmlLogger implements BuildListener {
 
   buildFinished({ project, failures, problems = [], time }: BuildEvent): void {
     const { context, root } = this;
-    // Ant's format has no problems. A tool's are among its messages already, but those of our checks are not.
-    for (const each of problems.filter(({ rule }) => isCheck(rule)))
+    // Ant's format has no problems. A tool's are among its messages already, but most of our checks' are not.
+    for (const each of problems.filter(
+      ({ rule, text }) => isCheck(rule) && !this.linesOfChecks.has(asLine(text, rule)),
+    ))
       this.messageLogged({
         project,
         time,
@@ -128,6 +132,7 @@ export class XmlLogger implements BuildListener {
     this.close(root, time);
     writeReport(context, this.destination, this.document());
     this.elements.clear();
+    this.linesOfChecks.clear();
     this.spool.clear();
   }
 
