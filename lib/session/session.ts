@@ -166,12 +166,12 @@ export class Session {
     if (error) this.tellErrorsAfter(ERROR_PATIENCE_MS);
     if (run) this.leftRunning.delete(run);
     this.longLived.forgetServices();
-    this.mayBeIdle(run?.isTriggered === true && run.parent === undefined);
+    this.mayBeIdle(run?.isTriggered && !run.parent ? 'rebuild' : undefined);
   }
 
   subBuildEnded(): void {
     this.tellErrorsAfter(ERROR_PATIENCE_MS);
-    this.mayBeIdle();
+    this.mayBeIdle('sub-build');
   }
 
   /** A task has had an error of which the host will not tell. */
@@ -215,14 +215,15 @@ export class Session {
   }
 
   /** Looks whether the build is over, once the host has had the chance to start the next task of a series. */
-  mayBeIdle(afterRebuild = false): void {
+  mayBeIdle(ended?: 'rebuild' | 'sub-build'): void {
     if (this.isCheckDue || (this.awaitsExit && !this.longLived.isLongLived)) return;
     this.isCheckDue = true;
     const check = this.shared.state.patches.guard('the end of a build', () => {
       if (!this.isCheckDue) return;
       this.isCheckDue = false;
-      this.settle(false, afterRebuild);
-      if (this.longLived.isLongLived) this.build?.errors.tellFailures();
+      this.settle(false, ended === 'rebuild');
+      // A sub-build ends just before its process does, which may bring the closing block.
+      if (this.longLived.isLongLived && ended !== 'sub-build') this.build?.errors.tellFailures();
     });
     // Whichever comes first: either may run the code that expects the reports.
     nextTick(check);

@@ -52,6 +52,17 @@ test.concurrent.each([true, false])('each rebuild has its own outcome and report
   expect(story(all)).toEqual(['BUILD SUCCESSFUL', 'BUILD FAILED', 'bad input', 'went on', 'BUILD SUCCESSFUL']);
 });
 
+test.concurrent('the error of a rebuild that takes some seconds is told once', async () => {
+  const app = watched({ debounceDelay: 1 });
+  const slow = `task('after', function () { this.async(); setTimeout(() => grunt.fail.warn('bad input'), 3200); }); task('default'`;
+  app.write('Gruntfile.js', app.read('Gruntfile.js').replace(`task('default'`, slow));
+  const { printed, seen } = startWatching(app, '');
+  await printed('Total time');
+  await change(app, { 'input.txt': 'changed' });
+  await printed('Completed in');
+  expect(story(seen.stdout)).toEqual(['BUILD SUCCESSFUL', 'BUILD FAILED', 'bad input']);
+});
+
 test.concurrent('a changed Gruntfile is loaded again, and each line is still logged once', async () => {
   const app = watched({ spawn: false }, ['Gruntfile.js']);
   const { printed, seen } = startWatching(app, '');

@@ -98,6 +98,19 @@ test.concurrent("between a watching parent's builds, a child's rebuild is a buil
   expect(occurrences(running.seen.stderr, 'a is bad')).toBe(1);
 });
 
+test.concurrent("in a watcher's rebuild, the error of a child that then exits is told once", async () => {
+  const source = `exports.default = () => { watch('b.txt', () => sub('ui')); };`;
+  const ui = `exports.default = (done) => done('no luck');`;
+  const app = withPackages(source, { ui }, { files: { 'b.txt': '' } });
+  const running = app.start();
+  await running.printed('BUILD SUCCESSFUL');
+  app.write('b.txt', 'changed');
+  await running.printed('Total time', 2);
+  expect(withoutTimes(running.seen.stderr)).toBe(
+    '\nBUILD FAILED\nTask "ui.default" failed:\nno luck\n\nTotal time: T\n',
+  );
+});
+
 test.concurrent('on a terminal, a child prompts and draws, and the log has the last frame once', async () => {
   const ui = `exports.ask = async () => {
     const lines = require('readline/promises').createInterface(process.stdin, process.stdout);
