@@ -18,22 +18,21 @@ function tableOf(charset: string): Map<string, number[]> {
   return table;
 }
 
-/** The text in the charset asked for; or in UTF-8, if that charset is unknown or would lose a character. */
-export function encode(text: string, charset: string): { bytes: Buffer; charset: string } {
-  const inUtf8 = { bytes: Buffer.from(text), charset: 'UTF-8' };
-  if (/^utf-?8$/i.test(charset)) return inUtf8;
+/** Returns nothing for a text that is to go as UTF-8, as it does if the charset is unknown or would lose a character. */
+export function encode(text: string, charset: string): Buffer | undefined {
+  if (/^utf-?8$/i.test(charset)) return undefined;
   let table: Map<string, number[]>;
   try {
     table = tableOf(charset);
   } catch {
-    return inUtf8;
+    return undefined;
   }
   const bytes = Buffer.allocUnsafe(text.length * 2);
   let length = 0;
   for (const character of text) {
     const code = table.get(character);
-    if (!code) return inUtf8;
+    if (!code) return undefined;
     for (const byte of code) bytes[length++] = byte;
   }
-  return { bytes: bytes.subarray(0, length), charset };
+  return bytes.subarray(0, length);
 }

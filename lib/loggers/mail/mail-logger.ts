@@ -122,8 +122,9 @@ export class MailLogger extends DefaultLogger {
     if (fixedBody !== undefined) return this.context.secrets.clean(fixedBody);
     const log = this.log.masked();
     const budget = log.size + ENDING.length > maxSize ? maxSize - ROOM_FOR_NOTICE : maxSize;
-    const text = [...excerpt(log, budget, (notice) => `[... ${notice} ...]\n`)].join('');
-    return letter.content.mimeType.endsWith('html') ? `<pre>\n${escapeText(text)}</pre>\n` : text + ENDING;
+    const pieces = [...excerpt(log, budget, (notice) => `[... ${notice} ...]\n`)];
+    if (letter.content.mimeType.endsWith('html')) return `<pre>\n${escapeText(pieces.join(''))}</pre>\n`;
+    return [...pieces, ENDING].join('');
   }
 
   private send(settings: MailSettings): void {

@@ -33,11 +33,12 @@ function transportOf(server: Server): Job['transport'] {
 
 function messageFor({ content, ...headers }: Letter, body: string, html: string | undefined): Job['message'] {
   const asBytes = (bytes: Buffer): object => ({ content: bytes.toString('base64'), encoding: 'base64' });
-  const { bytes, charset } = encode(body, content.charset);
+  const bytes = encode(body, content.charset);
+  const charset = bytes ? content.charset : 'UTF-8';
   const contentType = [content.mimeType, `charset=${charset}`, ...content.parameters].join('; ');
   return {
     ...headers,
-    alternatives: [{ ...(charset === 'UTF-8' ? { content: body } : asBytes(bytes)), contentType }],
+    alternatives: [{ ...(bytes ? asBytes(bytes) : { content: body }), contentType }],
     attachments: html === undefined ? [] : [{ filename: 'log.html', ...asBytes(Buffer.from(html)) }],
   };
 }
