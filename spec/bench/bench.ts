@@ -13,11 +13,14 @@ const { values: options } = parseArgs({
 });
 const PAIRS = Number(options.pairs);
 const LONG_PAIRS = Math.min(PAIRS, 3);
+const CAN_PIN = spawnSync('taskset', ['-c', '0', 'true']).status === 0;
 const root = resolve(__dirname, '../..');
-const dir = fs.mkdtempSync(join(tmpdir(), 'bench-'));
+const top = fs.mkdtempSync(join(tmpdir(), 'bench-'));
+/** The second is for a run that goes on at the same time. */
+const [dir, twin] = ['a', 'b'].map((name) => join(top, name));
 const GULP = `"${process.execPath}" node_modules/gulp/bin/gulp.js`;
 
-function prepare() {
+function prepare(dir: string) {
   fs.cpSync(join(__dirname, 'gulpfile.js'), join(dir, 'gulpfile.js'));
   fs.mkdirSync(join(dir, 'node_modules'));
   fs.symlinkSync(root, join(dir, 'node_modules/gulp-ant-loggers'));
@@ -35,17 +38,37 @@ function prepare() {
   fs.writeFileSync(join(dir, 'build.xml'), `<project default="child"><target name="child">${exec}</target></project>`);
 }
 
+function clean(cwd: string) {
+  for (const name of fs.readdirSync(cwd))
+    if (/^(?:out|log|junit)\b/.test(name)) fs.rmSync(join(cwd, name), { recursive: true });
+}
+
+async function shell(script: string, env: object, cwd: string) {
+  const args = ['--norc', '-o', 'pipefail', '-c', script];
+  const { status, all } = await launch('bash', args, { cwd, env: cleanEnv(env) }).done;
+  if (status !== 0 || all !== '') throw new Error(`${script} ended with status ${status}:\n${all}`);
+}
+
 async function seconds(script: string, env = {}) {
   // Emptying the last run's files would otherwise count towards this one.
-  for (const name of fs.readdirSync(dir))
-    if (/^(?:out|log|junit)\b/.test(name)) fs.rmSync(join(dir, name), { recursive: true });
+  clean(dir);
   const start = performance.now();
-  const { status, all } = await launch('bash', ['--norc', '-o', 'pipefail', '-c', script], {
-    cwd: dir,
-    env: cleanEnv(env),
-  }).done;
-  if (status !== 0 || all !== '') throw new Error(`${script} ended with status ${status}:\n${all}`);
+  await shell(script, env, dir);
   return (performance.now() - start) / 1000;
+}
+
+type Run = [script: string, env?: object];
+
+/** The two run at once and share one core, so that the machine is as fast for one as for the other. */
+async function processorRatio(ours: Run, theirs: Run) {
+  const used = async ([script, env = {}]: Run, cwd: string) => {
+    await shell(`taskset -cp 0 $$ > /dev/null; TIMEFORMAT='%3U %3S'; { time ${script}; } 2> out.time`, env, cwd);
+    const [user, system] = fs.readFileSync(join(cwd, 'out.time'), 'utf8').trim().split(/\s/).slice(-2);
+    return Number(user) + Number(system);
+  };
+  [dir, twin].forEach(clean);
+  const [a, b] = await Promise.all([used(ours, dir), used(theirs, twin)]);
+  return a / b;
 }
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
@@ -64,43 +87,33 @@ async function paired<T>(pairs: number, first: () => Promise<T>, second: () => P
 const row = (...cells: string[]) => console.log(`| ${cells.join(' | ')} |`);
 const verdict = (isMet: boolean) => (isMet ? 'yes' : '**no**');
 
-async function timeRow(
-  work: string,
-  beside: string,
-  target: number,
-  pairs: number,
-  ours: () => Promise<number>,
-  theirs: () => Promise<number>,
-) {
+const spread = (values: number[]) => `${quartile(values, 1).toFixed(2)}–${quartile(values, 3).toFixed(2)}`;
+
+async function timeRow(work: string, beside: string, target: number, pairs: number, ours: Run, theirs: Run) {
   if (!work.includes(options.only)) return;
-  if (pairs === PAIRS) await paired(1, ours, theirs);
-  const results = await paired(pairs, ours, theirs);
+  const [first, second] = [() => seconds(...ours), () => seconds(...theirs)];
+  if (pairs === PAIRS) await paired(1, first, second);
+  const results = await paired(pairs, first, second);
   const ratios = results.map(([a, b]) => a / b);
   const times = [0, 1].map((side) => `${median(results.map((pair) => pair[side])).toFixed(2)} s`);
-  const spread = `${quartile(ratios, 1).toFixed(2)}–${quartile(ratios, 3).toFixed(2)}`;
+  const shares: number[] = [];
+  while (CAN_PIN && shares.length < Math.min(pairs, 5)) shares.push(await processorRatio(ours, theirs));
   row(
     work,
     times[0],
     `${beside}, ${times[1]}`,
-    `**${median(ratios).toFixed(2)}×**`,
-    spread,
+    `**${median(ratios).toFixed(2)}×** (${spread(ratios)})`,
+    CAN_PIN ? `${median(shares).toFixed(2)}× (${spread(shares)})` : 'needs taskset',
     `${target.toFixed(2)}×`,
     verdict(median(ratios) <= target),
   );
 }
 
 async function times() {
-  row('Work', 'This package', 'Beside', 'Median ratio', 'Quartiles', 'Target', 'Met');
+  row('Work', 'This package', 'Beside', 'Elapsed time', 'Processor time', 'Target', 'Met');
   console.log('|---|--:|--:|--:|--:|--:|---|');
   const besidePlain = (work: string, rest: string, target: number, ours = rest) =>
-    timeRow(
-      work,
-      'plain gulp',
-      target,
-      PAIRS,
-      () => seconds(`${GULP} ${ours}`),
-      () => seconds(`${GULP} ${rest}`, { PLAIN: '1' }),
-    );
+    timeRow(work, 'plain gulp', target, PAIRS, [`${GULP} ${ours}`], [`${GULP} ${rest}`, { PLAIN: '1' }]);
   await besidePlain('Empty build', 'empty > out.log', 1);
   await besidePlain('200,000 `console.log` lines, to a file', 'lines > out.log', 0.8);
   await besidePlain('200,000 `console.log` lines, through `cat`', 'lines | cat > out.log', 0.8);
@@ -131,10 +144,8 @@ async function times() {
   const work = '1,000,000 lines from a child into XmlLogger';
   if (spawnSync('ant', ['-version']).status !== 0)
     return row(work, '', 'Ant is not installed, so this was not measured', '', '', '0.20×', '');
-  const ours = () => seconds(`${GULP} child --logger xml > out.log`, { COUNT: '1000000' });
-  await timeRow(work, 'Ant', 0.2, LONG_PAIRS, ours, () =>
-    seconds('ant -logger org.apache.tools.ant.XmlLogger > out.log'),
-  );
+  const ours: Run = [`${GULP} child --logger xml > out.log`, { COUNT: '1000000' }];
+  await timeRow(work, 'Ant', 0.2, LONG_PAIRS, ours, ['ant -logger org.apache.tools.ant.XmlLogger > out.log']);
 }
 
 /** Shapes of input on which a careless algorithm takes quadratic time. Each runs at two sizes, with a report. */
@@ -220,13 +231,13 @@ async function main() {
   const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 1024 ** 3)} GiB, ${process.platform}`;
   console.log(`Node ${process.versions.node}, gulp ${gulp}; ${machine}.\n`);
   try {
-    prepare();
+    [dir, twin].forEach(prepare);
     await times();
     await growth();
     await memory();
     await rebuilds();
   } finally {
-    fs.rmSync(dir, { recursive: true });
+    fs.rmSync(top, { recursive: true });
   }
 }
 
