@@ -7,6 +7,8 @@ interface RecordedError {
   readonly run?: Run;
   readonly fault: Fault;
   readonly loss?: Loss;
+  /** How many errors came before it. */
+  readonly index: number;
 }
 
 /** The errors of one build. Sees to it that each is shown, also if the build stays open or does not fail by it. */
@@ -16,11 +18,12 @@ export class BuildErrors {
   private readonly losses = new Map<Run | undefined, RecordedError[]>();
   /** What the host has reported, which is therefore not lost. */
   private readonly reported = new Set<unknown>();
+  private count = 0;
 
   constructor(private readonly say: (run: Run | undefined, text: string, priority: Priority) => void) {}
 
   add(run: Run | undefined, fault: Fault, loss?: Loss): void {
-    const recorded = { run, fault, loss };
+    const recorded = { run, fault, loss, index: this.count++ };
     if (!loss?.isOnlyCause) for (const set of [this.all, this.untold]) set.add(recorded);
     if (!loss) this.reported.add(fault.thrown);
     else if (this.losses.has(run)) this.losses.get(run)?.push(recorded);
@@ -29,7 +32,7 @@ export class BuildErrors {
 
   /** For the failure of a sub-build, which may have told it already. */
   adopt(run: Run, fault: Fault, isTold: boolean): void {
-    if (isTold) this.all.add({ run, fault });
+    if (isTold) this.all.add({ run, fault, index: this.count++ });
     else this.add(run, fault);
   }
 
@@ -67,8 +70,15 @@ export class BuildErrors {
     for (const recorded of this.untold) if (!recorded.loss) this.tell(recorded, 'error');
   }
 
-  tellAll(): void {
-    for (const recorded of this.untold) this.tell(recorded, recorded.loss ? 'warn' : 'error');
+  /** Returns what tells the errors so far. One that comes in the meantime has its own time to wait. */
+  tellLater(): () => void {
+    const { count } = this;
+    return () => {
+      for (const recorded of this.untold) {
+        if (recorded.index >= count) return;
+        this.tell(recorded, recorded.loss ? 'warn' : 'error');
+      }
+    };
   }
 
   /** Tells the errors that are not among the build's `faults`, and lists them for its closing block. */

@@ -314,10 +314,12 @@ export class Session {
 
   private tellErrorsAfter(milliseconds: number): void {
     const { build } = this;
+    if (!build) return;
+    const tell = build.errors.tellLater();
     this.shared.state.timers.later(milliseconds, () => {
-      if (!build || build !== this.build) return;
+      if (build !== this.build) return;
       this.settle();
-      if (build === this.build) build.errors.tellAll();
+      if (build === this.build) tell();
     });
   }
 

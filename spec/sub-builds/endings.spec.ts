@@ -145,3 +145,14 @@ test.concurrent.each([
   );
   expect(verdicts(app.events())).toEqual({ all: 'aborted', work: 'aborted' });
 });
+
+test.concurrent(
+  'an error that comes just after a sub-build has its own second to wait for the closing block',
+  async () => {
+    const source = `const after = (ms, error) => (done) => void setTimeout(done, ms, error);
+    exports.default = series(() => sub('ui'), parallel(after(400, 'no luck'), after(1200)));`;
+    const app = withPackages(source, { ui: `exports.default = async () => {};` });
+    const { all } = await app.gulp(['--continue']);
+    expect(occurrences(all, 'no luck')).toBe(1);
+  },
+);
