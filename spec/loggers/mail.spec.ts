@@ -3,6 +3,7 @@ import { generate } from 'selfsigned';
 import { describe, expect, test } from 'vitest';
 import { Properties } from '../../lib/events/properties';
 import { parseAddresses, parseSender } from '../../lib/loggers/mail/addresses';
+import { encode } from '../../lib/loggers/mail/charset';
 import { readContentType } from '../../lib/loggers/mail/content-type';
 import { readMailSettings, readServer } from '../../lib/loggers/mail/settings';
 import { onTestFinished } from '../support/cleanup';
@@ -418,14 +419,15 @@ test.each(['html', 'text/html; charset', 'text/html; charset=""', 'text/html; a=
 );
 
 test.concurrent.each([
-  ['é€', 'ISO-8859-15', 'ISO-8859-15'],
-  ['日a', 'Shift_JIS', 'Shift_JIS'],
-  ['€', 'ISO-8859-1', 'UTF-8'],
-  ['é', 'US-ASCII', 'UTF-8'],
-  ['é', 'no-such', 'UTF-8'],
-])('%s in %s loses no character', async (text, wanted, charset) => {
+  ['é€', 'ISO-8859-15', 'e9a4', 'ISO-8859-15'],
+  ['日a', 'Shift_JIS', '93fa61', 'Shift_JIS'],
+  ['€', 'ISO-8859-1', 'e282ac', 'utf-8'],
+  ['é', 'US-ASCII', 'c3a9', 'utf-8'],
+  ['é', 'no-such', 'c3a9', 'utf-8'],
+])('%s in %s loses no character', async (text, wanted, hex, charset) => {
+  expect((encode(text, wanted) ?? Buffer.from(text)).toString('hex')).toBe(hex);
   const { mail } = await send({ charset: wanted, 'success.body': text });
-  expect(mail.raw.toLowerCase()).toContain(`content-type: text/plain; charset=${charset.toLowerCase()}\r\n`);
+  expect(mail.raw).toContain(`Content-Type: text/plain; charset=${charset}\r\n`);
   expect(mail.text.trim()).toBe(text);
 });
 
