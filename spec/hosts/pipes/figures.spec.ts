@@ -71,29 +71,24 @@ describe.each(MAJORS)('on gulp %i', (major) => {
   });
 });
 
-// On a machine that starves the process, the calm figures are rightly left out as well.
-test(
-  "waiting for a stage's own timer is its time, unless other work hides when the wait ended",
-  { retry: 2 },
-  async () => {
-    const waits = (name: string, ms: number) =>
-      `() => src('js/*').pipe(each(${cost('timed', name, ms)})).pipe(dest('out'))`;
-    const app = pipesProject(
-      {
-        calm: `parallel(function slow() { return (${waits('slow', 120)})(); }, function fast() { return (${waits('fast', 60)})(); })`,
-        busy: `(done) => { const other = setInterval(() => require('./costs').block('other', 40), 1); (${waits('hidden', 1)})().on('finish', () => { clearInterval(other); done(); }); }`,
-        streaming: `() => src('js/*', { buffer: false }).pipe(each()).pipe(dest('out'))`,
-      },
-      { files },
-    );
-    const { pipes } = await app.run(['calm', 'busy', 'streaming', '--series', ...MEASURED]);
-    const spent = JSON.parse(app.read('spent.json'));
-    const stage = Object.fromEntries(pipes.map(({ task, stages }) => [task, stages[1]]));
-    for (const name of ['slow', 'fast']) expectNear(stage[name].time, spent[name]);
-    expect(stage.slow.slowest.file).toBe('js/f102.js');
-    for (const name of ['busy', 'streaming']) expect([stage[name].filesOut, stage[name].time]).toEqual([5, undefined]);
-  },
-);
+test("waiting for a stage's own timer is its time, unless other work hides when the wait ended", async () => {
+  const waits = (name: string, ms: number) =>
+    `() => src('js/*').pipe(each(${cost('timed', name, ms)})).pipe(dest('out'))`;
+  const app = pipesProject(
+    {
+      calm: `parallel(function slow() { return (${waits('slow', 120)})(); }, function fast() { return (${waits('fast', 60)})(); })`,
+      busy: `(done) => { const other = setInterval(() => require('./costs').block('other', 40), 1); (${waits('hidden', 1)})().on('finish', () => { clearInterval(other); done(); }); }`,
+      streaming: `() => src('js/*', { buffer: false }).pipe(each()).pipe(dest('out'))`,
+    },
+    { files },
+  );
+  const { pipes } = await app.run(['calm', 'busy', 'streaming', '--series', ...MEASURED]);
+  const spent = JSON.parse(app.read('spent.json'));
+  const stage = Object.fromEntries(pipes.map(({ task, stages }) => [task, stages[1]]));
+  for (const name of ['slow', 'fast']) expectNear(stage[name].time, spent[name]);
+  expect(stage.slow.slowest.file).toBe('js/f102.js');
+  for (const name of ['busy', 'streaming']) expect([stage[name].filesOut, stage[name].time]).toEqual([5, undefined]);
+});
 
 test('nothing is measured unless a logger shows it', async () => {
   const app = pipesProject({ t: `() => src('js/*').pipe(each()).pipe(dest('out'))` }, { files });
