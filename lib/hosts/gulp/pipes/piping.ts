@@ -4,6 +4,7 @@ import type { Run } from '../../../build/run';
 import { type Call, type Undo, undoAll } from '../../../process/patch';
 import type { Observer } from '../../../session/observer';
 import { loadedModules } from '../loaded-modules';
+import { followConstructor, isOldStreamx } from './old-streamx';
 import { isStreamx, PART, type Stream } from './stream';
 import type { PipeWatcher } from './watcher';
 
@@ -94,14 +95,19 @@ export class Piping {
 
   /** A Transform gets its first listener from its constructor, when the stack still tells which plugin is making it. */
   private followListeners(prototypes: readonly object[]): Undo {
-    const bases = new Set(prototypes.map((each) => Object.getPrototypeOf(each) as object));
+    const { patches } = this.observer.state;
+    const bases = [...new Set(prototypes.map((each) => Object.getPrototypeOf(each) as object))];
+    const made = (stream: Stream): void => this.loaded.listening(stream, 'newListener');
     const listening = (call: Call<[event: unknown], Stream>): unknown => {
       // The package through's streams have the `pipe` of Node 0.8, and one of webpack-stream's may begin a pipe.
       if ('queue' in call.self) this.followPipeOf?.(Object.getPrototypeOf(call.self) as object | null);
       if (mayHoldFiles(call.self)) this.loaded.listening(call.self, call.args[0]);
       return call.run();
     };
-    return undoAll([...bases].map((base) => this.observer.state.patches.patch(base, 'on', PART, listening)));
+    return undoAll([
+      ...bases.filter(isOldStreamx).map((base) => followConstructor(base, patches.guard(PART, made))),
+      ...bases.map((base) => patches.patch(base, 'on', PART, listening)),
+    ]);
   }
 
   /**
