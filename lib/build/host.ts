@@ -1,3 +1,4 @@
+import type { Task } from '../events/events';
 import type { Adviser } from './cures';
 import type { Conventions } from './project';
 
@@ -9,4 +10,6 @@ export interface Host extends Conventions {
   readonly completionHint: string;
   /** Finds the cure for a well-known error. The cures are loaded by its first call. */
   readonly advise: Adviser;
+  /** What to do about a package that the build file has loaded, if it is known that none of these tasks has used it. */
+  adviseOnUnused(name: string, passed: readonly Task[]): string | undefined;
 }

@@ -133,6 +133,8 @@ export interface LoadedModule {
   readonly time: number;
   /** It was loaded once the tasks had begun, so its time is part of theirs. */
   readonly isLate?: boolean;
+  /** Present if it took long to load, and no task of this build has used it. */
+  readonly advice?: string;
 }
 
 /** What a build's process spent on loading code. */

@@ -397,7 +397,8 @@ export class Session {
     this.last.ended(build.hasFailed ? 'failed' : 'passed');
     const stays = this.state === 'running' && this.launch.commandLine !== undefined;
     build.checks.hasClosingBlock = !(stays && this.setup.sender);
-    build.finish(isForgiven, stays, this.loadingTimes.take());
+    const isComplete = !stays && !build.hasFailed;
+    build.finish(isForgiven, stays, this.loadingTimes.take(isComplete ? build.checks.passed : undefined));
     flushBatch();
     if (build.checks.faults.length === 0) return;
     this.last.brokeRule();

@@ -17,7 +17,9 @@ import { Rebuilds } from './watch';
 
 const cures = (): typeof import('./cures') => require('./cures') as typeof import('./cures');
 
-const GRUNT: Omit<Host, 'advise'> = {
+const unused = (): typeof import('./cures/unused') => require('./cures/unused') as typeof import('./cures/unused');
+
+const GRUNT: Omit<Host, 'advise' | 'adviseOnUnused'> = {
   name: 'Grunt',
   completionHint: 'Did you forget to call the function that this.async() returns?',
   definitionOf(word) {
@@ -76,7 +78,11 @@ export function openSession(observer: Observer, grunt: Grunt, when?: 'before the
   const words = process.argv.slice(2);
   const commandLine = commandLineOf(grunt, words);
   const session = observer.openSession({
-    host: { ...GRUNT, advise: (symptoms, run) => cures().advise(symptoms, run, grunt) },
+    host: {
+      ...GRUNT,
+      advise: (symptoms, run) => cures().advise(symptoms, run, grunt),
+      adviseOnUnused: (name, passed) => unused().adviseOnUnused(name, passed, grunt),
+    },
     buildFile,
     baseDir,
     launchDir: baseDir,

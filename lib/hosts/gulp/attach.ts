@@ -26,7 +26,9 @@ export interface Attachment {
 
 const cures = (): typeof import('./cures') => require('./cures') as typeof import('./cures');
 
-const GULP: Omit<Host, 'advise'> = {
+const unused = (): typeof import('./cures/unused') => require('./cures/unused') as typeof import('./cures/unused');
+
+const GULP: Omit<Host, 'advise' | 'adviseOnUnused'> = {
   name: 'gulp',
   completionHint: 'Did you forget to signal async completion?',
   // As in `gulpfile.js/index.js`.
@@ -61,8 +63,12 @@ export class GulpHost {
     const known = attachments.get(undertaker);
     if (known) return known;
     hideFramesIn(GULP_PACKAGES);
-    const host: Host = { ...GULP, advise: (symptoms, run) => cures().advise(symptoms, run, this.piping) };
-    const session = observer.openSession({ ...launch, host });
+    const host: Host = {
+      ...GULP,
+      advise: (symptoms, run) => cures().advise(symptoms, run, this.piping),
+      adviseOnUnused: (name, passed) => unused().adviseOnUnused(name, passed, session.launch.buildFile),
+    };
+    const session: Session = observer.openSession({ ...launch, host });
     const stopObserving = observer.whileObserving(() =>
       undoAll([
         observe(undertaker, session, observer, this.piping),

@@ -62,6 +62,7 @@ function loadingOf(record: Loading | null): Loading {
     start: amount(each.start, 'start'),
     time: amount(each.time, 'time'),
     ...(each.isLate === true && { isLate: true }),
+    ...(each.advice !== undefined && { advice: text(each.advice, 'advice') }),
   }));
   return { modules, untimed: list(record?.untimed, 'loading.untimed').map((name) => text(name, 'loading.untimed')) };
 }

@@ -103,7 +103,12 @@ export function traceOf(build: TimedBuild, pipeline: PipelineRun, secrets: Secre
     const slow = loading?.modules.filter(isSlow) ?? [];
     const early = slow.filter(({ isLate }) => !isLate);
     const spanOfModule = (each: LoadedModule): SpanData =>
-      leaf(each.name, each.start, each.time, { 'gulp_ant_loggers.kind': 'module' });
+      leaf(
+        each.name,
+        each.start,
+        each.time,
+        masked({ 'gulp_ant_loggers.kind': 'module', 'gulp_ant_loggers.module.advice': each.advice }),
+      );
     const late = slow.filter(({ isLate }) => isLate).map(spanOfModule);
     const stretch = loadingOf(build);
     if (!stretch || early.length === 0) return late;

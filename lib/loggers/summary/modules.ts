@@ -15,6 +15,7 @@ export interface SlowModules {
   readonly late: readonly ModuleTime[];
   /** Names what could not be timed. */
   readonly note?: string;
+  readonly hints: readonly string[];
 }
 
 export const isSlow = ({ time }: LoadedModule): boolean => time >= SHORTEST_MS;
@@ -37,5 +38,6 @@ export function slowModules(build: TimedBuild): SlowModules {
     early: early.length > 0 && time >= 1 ? [...early, rest] : early,
     late: slowest(true),
     note: noteOn(untimed),
+    hints: modules.slice(0, MOST_MODULES).flatMap(({ advice }) => advice ?? []),
   };
 }

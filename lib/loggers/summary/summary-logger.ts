@@ -79,9 +79,14 @@ export class SummaryLogger extends BuildTree {
     const build = this.complete(finish);
     const { tasks } = digest(build, secrets);
     const comparison = compare(build, this.context);
-    const { early, late, note } = slowModules(build);
+    const { early, late, note, hints } = slowModules(build);
     const parts = [
-      [...this.describeLoading(build), ...this.moduleLines(early, build), ...(note ? [safe(note, secrets)] : [])],
+      [
+        ...this.describeLoading(build),
+        ...this.moduleLines(early, build),
+        ...hints.map((hint) => `  Hint: ${safe(hint, secrets)}`),
+        ...(note ? [safe(note, secrets)] : []),
+      ],
       late.length > 0 ? ['Loaded while tasks ran:', ...this.moduleLines(late, build)] : [],
       table('Slowest tasks', slowestOf(tasks), tasks.length, build),
       this.describePath(build),
