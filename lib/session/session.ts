@@ -127,11 +127,9 @@ export class Session {
     if (this.build || this.state === 'over') return this.build;
     let logging: Logging;
     try {
-      logging = this.setup.open();
+      logging = this.state === 'ending' ? this.setup.openAnyway() : this.setup.open();
     } catch (error) {
-      this.refuse(error);
-      // The process is ending for another reason, and that must still be told.
-      logging = this.setup.openDefault();
+      return void this.refuse(error);
     }
     const opening = this.awaitsExit ? { launchTime: Math.min(LAUNCH_TIME, startTime) } : rebuild ? { rebuild } : {};
     const findLine = lineFinder(logging.project.buildFile, this.launch.host);
@@ -162,6 +160,12 @@ export class Session {
     const { state, children } = this.shared;
     if (state.terminal.stdout.isTerminal && this.capturesChildren && this.output.isHeard) children.loadCapture();
     this.shared.review();
+  }
+
+  /** The build file has thrown this. A mistake in the settings must not hide it. */
+  loadFailed(thrown: unknown): void {
+    if (this.state === 'loading' && !this.build) this.setup.openAnyway();
+    this.fail((build) => build.faultOf(thrown));
   }
 
   fail(fault: (build: Build) => Fault): void {

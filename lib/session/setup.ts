@@ -191,9 +191,14 @@ export class Setup {
     return this.logging && !this.isOutdated ? this.logging : this.create(this.settings);
   }
 
-  /** DefaultLogger alone, whatever the settings say. */
-  openDefault(): Logging {
-    return this.create(this.beneathParent(defaultSettings({}, this.place), this.launch.commandLine && { flags: [] }));
+  /** For a build that has an ending to tell. If the settings are wrong, this says so and gives DefaultLogger alone. */
+  openAnyway(): Logging {
+    try {
+      return this.open();
+    } catch (error) {
+      this.report(error);
+      return this.create(this.beneathParent(defaultSettings({}, this.place), this.launch.commandLine && { flags: [] }));
+    }
   }
 
   close(): void {

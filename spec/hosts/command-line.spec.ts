@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MAJORS, project } from '../support/project';
+import { gruntProject } from '../support/grunt';
+import { MAJORS, occurrences, project } from '../support/project';
 
 const GULPFILE = `exports.fine = async () => console.log('all is well');
   exports.deploy = async () => console.log('deployed');`;
@@ -27,4 +28,23 @@ describe.concurrent.each(MAJORS)('gulp %i', (major) => {
     expect((await app.gulp(['--debug', 'yes', '--verbose', 'fine'])).stdout).not.toContain('deployed');
     expect((await app.gulp(['--verbose', 'fien'])).stderr).toContain('Did you mean "fine"?');
   });
+});
+
+test.concurrent('a gulpfile that fails to load has its error told, although the settings are wrong too', async () => {
+  const { status, stderr } = await project(`throw new Error('no config');`).gulp(['--logger', 'xlm']);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/Unknown logger "xlm"[^]*BUILD FAILED\nError: no config/),
+  ]);
+});
+
+test.concurrent('a Gruntfile that fails to load has its error told, although the settings are wrong too', async () => {
+  const { status, all } = await gruntProject(`throw new Error('no config');`).grunt(['--logger=xlm']);
+  expect([status, occurrences(all, 'Unknown logger "xlm"')]).toEqual([1, 1]);
+  expect(all).toContain('no config');
+});
+
+test.concurrent('a gulpfile that exits as it loads has its output shown, although the settings are wrong', async () => {
+  const { status, all } = await project(`console.error('Set API_URL.'); process.exit(3);`).gulp(['--logger', 'xlm']);
+  expect([status, all]).toEqual([3, expect.stringMatching(/Unknown logger "xlm"[^]*Set API_URL[^]*BUILD FAILED/)]);
 });

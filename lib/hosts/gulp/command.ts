@@ -110,7 +110,7 @@ export class GulpCommand implements Command {
     return observer.state.patches.patch(console, 'error', "the gulpfile's error", (call) => {
       const file = callers()[0]?.file ?? '';
       if (!file.startsWith(this.folder) || !file.includes('versioned', this.folder.length)) return call.run();
-      session.fail((build) => build.faultOf(call.args[0]));
+      session.loadFailed(call.args[0]);
       return observer.logText('error', undefined, () => call.run());
     });
   }
