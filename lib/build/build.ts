@@ -201,7 +201,9 @@ export class Build {
   fail(given: Fault): void {
     const fault = withCure(given, undefined, this.project, this.advise);
     this.noteFault(undefined, fault);
-    this.faults.push(fault);
+    // Ctrl-C reaches a watcher's sub-build too, which may have ended first.
+    const others = this.faults.filter(({ isInterruption }) => !(isInterruption && fault.isInterruption));
+    this.faults.splice(0, Infinity, ...others, fault);
   }
 
   finish(isForgiven: boolean, stays: boolean, loading?: Loading): void {

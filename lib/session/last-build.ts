@@ -1,5 +1,4 @@
 import type { ProcessEnding } from '../build/ending';
-import { now } from '../system/clock';
 
 /** The host knows nothing of a failure by a rule, so its exit status does not show that. */
 type Outcome = 'none' | 'passed' | 'failed' | 'failed by a rule';
@@ -13,9 +12,9 @@ export class LastBuild {
     return this.outcome !== 'none';
   }
 
-  ended(outcome: 'passed' | 'failed'): void {
+  ended(outcome: 'passed' | 'failed', time: number): void {
     this.outcome = outcome;
-    this.time = now();
+    this.time = time;
   }
 
   brokeRule(): void {

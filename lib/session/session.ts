@@ -66,6 +66,7 @@ export class Session {
   private state: 'loading' | 'running' | 'ending' | 'over';
   private isCheckDue = false;
   private hasRunTask = false;
+  private lastRunEnd = 0;
 
   constructor(
     readonly launch: Launch,
@@ -218,6 +219,7 @@ export class Session {
     }
     if (error) this.tellErrorsAfter(ERROR_PATIENCE_MS);
     if (run) this.leftRunning.delete(run);
+    this.lastRunEnd = now();
     this.longLived.forgetServices();
     this.mayBeIdle(run?.isTriggered && !run.parent ? 'rebuild' : undefined);
   }
@@ -398,8 +400,10 @@ export class Session {
     this.stalls.stop();
     this.keepAlive?.stop();
     this.build = undefined;
-    this.last.ended(build.hasFailed ? 'failed' : 'passed');
     const stays = this.state === 'running' && this.launch.commandLine !== undefined;
+    // In a process that stays, the end of the work is noticed late, and often only because of the signal that ends it.
+    const endTime = stays ? Math.max(build.startTime, this.lastRunEnd) : now();
+    this.last.ended(build.hasFailed ? 'failed' : 'passed', endTime);
     build.checks.hasClosingBlock = !(stays && this.setup.sender);
     const isComplete = !stays && !build.hasFailed;
     build.finish(isForgiven, stays, this.loadingTimes.take(isComplete ? build.checks.passed : undefined));

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { createServer } from 'node:net';
+import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { PACKAGE, scratchFolder } from '../support/project';
 
@@ -196,8 +197,21 @@ describe('when the process ends', () => {
     const { session, builds, start, end } = open();
     await listen();
     await end(start('serve'));
-    session.processEnded(sigint());
+    const ending = sigint();
+    await pause(5);
+    session.processEnded(ending);
     expect(builds).toEqual(['passed']);
+  });
+
+  test('a signal that a task has outlasted does not excuse a later bad status', async () => {
+    const { session, builds, start, end } = open();
+    await listen();
+    const run = start('serve');
+    const ending = { ...sigint(), status: 2 };
+    await pause(5);
+    await end(run);
+    session.processEnded(ending);
+    expect(builds.at(-1)).toContain('exit status is 2');
   });
 
   test.each([
