@@ -9,7 +9,9 @@ import { type Launch, slotsFor } from './launch';
 import { Readers } from './readers';
 import { Relays } from './relays';
 import type { ChildSink, ChildWatcher } from './sink';
-import { SyncThread } from './sync-thread';
+import type { SyncResult, SyncThread } from './sync-thread';
+
+const threads = (): typeof import('./sync-thread') => require('./sync-thread') as typeof import('./sync-thread');
 
 const NO_PTY =
   process.platform === 'win32'
@@ -30,6 +32,8 @@ export class ChildCapture {
   private readonly relays: Relays;
   /** What marks a sub-build's frame, so that no other output is taken for one. */
   private readonly token = Math.random().toString(36).slice(2, 12);
+  /** The outputs whose child was running when that was last asked. */
+  private running: ChildOutput[] = [];
   private thread?: SyncThread | null;
   private hasWarned = false;
 
@@ -40,6 +44,12 @@ export class ChildCapture {
     this.channels = new Channels(state);
     this.relays = new Relays(this.channels, this.token, watcher);
     this.readers = new Readers(state, this.channels, this.relays);
+  }
+
+  /** A dying child closes its channels before it exits, and only its exit shows that a signal may be on its way here. */
+  get hasChildren(): boolean {
+    this.running = this.running.filter(({ hasExited }) => !hasExited);
+    return this.running.length > 0 || this.readers.hasRunningChildren;
   }
 
   /** Nothing if the child keeps the real streams. */
@@ -69,7 +79,9 @@ export class ChildCapture {
       }
     }
     if (missed) sink.miss(launch.args?.join(' ') ?? launch.file ?? '', missed);
-    return output.isEmpty ? undefined : output;
+    if (output.isEmpty) return undefined;
+    this.running.push(output);
+    return output;
   }
 
   /** Runs a synchronous child in the call's place if there is output to read meanwhile. Returns whether it did. */
@@ -77,7 +89,12 @@ export class ChildCapture {
     const { signals } = this.state;
     const thread = this.readers.hasRunningChildren ? this.findThread() : undefined;
     if (!thread) return false;
-    signals.whileWaiting(() => call.instead(() => this.waitAndRead(thread, launch, output)));
+    const startedAt = now();
+    signals.whileWaiting(() => {
+      const { status } = call.instead(() => this.waitAndRead(thread, launch, output));
+      // Before the handlers are paused again, which drops a signal that is on its way.
+      signals.childEnded({ hasFailed: status !== 0, startedAt });
+    });
     signals.obey();
     return true;
   }
@@ -106,13 +123,14 @@ export class ChildCapture {
   }
 
   private findThread(): SyncThread | undefined {
+    const { SyncThread } = threads();
     // A thread cannot start in a folder that has been deleted, but the build may move on to another.
     if (this.thread === undefined && SyncThread.canStart()) this.thread = SyncThread.start() ?? null;
     return this.thread ?? undefined;
   }
 
   /** Does the event loop's work for all children: a server that cannot print would keep this child waiting for ever. */
-  private waitAndRead(thread: SyncThread, launch: Launch, output: ChildOutput | undefined): unknown {
+  private waitAndRead(thread: SyncThread, launch: Launch, output: ChildOutput | undefined): SyncResult {
     const { patches, signals, timers } = this.state;
     let pause = FIRST_PAUSE_MS;
     const turn = patches.guard('the live output of synchronous child processes', () => {

@@ -24,6 +24,8 @@ export class ChildOutput {
   private readonly readers: ChannelReader[] = [];
   /** The child's descriptors that are replaced, and by what. */
   private readonly replacements = new Map<number, number>();
+  private child?: ChildProcess;
+  private hasEnded = false;
 
   constructor(
     private readonly given: Launch,
@@ -34,6 +36,11 @@ export class ChildOutput {
 
   get isEmpty(): boolean {
     return this.readers.length === 0;
+  }
+
+  /** A build that removes all of a child's listeners keeps `childEnded` from being called. */
+  get hasExited(): boolean {
+    return this.hasEnded || (this.child?.exitCode ?? this.child?.signalCode ?? null) !== null;
   }
 
   /** What is to be started. */
@@ -85,6 +92,7 @@ export class ChildOutput {
   /** For an asynchronous child that Node has tried to start. */
   attend(child: ChildProcess): void {
     const { state, relays } = this.shared;
+    this.child = child;
     this.closeWriteEnds();
     if (child.pid === undefined) return this.readers.forEach((reader) => reader.close());
     for (const reader of this.readers) reader.follow();
@@ -102,6 +110,7 @@ export class ChildOutput {
 
   childEnded(): void {
     const { state, relays } = this.shared;
+    this.hasEnded = true;
     if (this.isSynchronous) this.closeWriteEnds();
     for (const reader of this.readers) reader.childEnded();
     this.sink.flush();

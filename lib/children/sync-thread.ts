@@ -25,7 +25,8 @@ port.on('message', (options) => {
 });
 done();`;
 
-interface Result {
+export interface SyncResult {
+  status: number | null;
   output?: (Uint8Array | null)[] | null;
 }
 
@@ -75,8 +76,8 @@ export class SyncThread {
   }
 
   /** What the native `spawn` would have returned on this thread. */
-  result(): Result {
-    const { result, thrown } = receiveMessageOnPort(this.port)?.message as { result?: Result; thrown?: unknown };
+  result(): SyncResult {
+    const { result, thrown } = receiveMessageOnPort(this.port)?.message as { result?: SyncResult; thrown?: unknown };
     if (!result) throw thrown;
     const output = result.output?.map((bytes) => bytes && Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
     return output ? { ...result, output } : result;

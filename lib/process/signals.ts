@@ -1,19 +1,20 @@
 // Plain gulp has no signal handler, and so dies at once. A handler makes a signal wait for the event loop, and gulp
 // would go on to its next task meanwhile. So ours is there only while something needs finishing and the thread is free.
 import { AsyncResource } from 'node:async_hooks';
-import type { ChildProcess } from 'node:child_process';
-import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { constants } from 'node:os';
-import { nextTick, queueMicrotask, setImmediate } from '../system/clock';
+import { nextTick, now, setImmediate } from '../system/clock';
+import { type ChildEnd, putExitsAfterSignals } from './child-exits';
 import { KeyboardModes } from './keyboard-modes';
 import { type Patches, type Undo, undoAll } from './patch';
 import { reallyExit } from './really-exit';
 import { handleMadeBy, type SignalHandle } from './signal-handle';
 import { SignalQueue } from './signal-queue';
+import { SignalThreads } from './signal-threads';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export type Signal = (typeof SIGNALS)[number];
 const STATUS_CONTROL_C_EXIT = 0xc000013a | 0;
+const SHORT_CHILD_MS = 50;
 const PART = 'its end after a signal';
 
 const { kill } = process;
@@ -26,28 +27,19 @@ export interface SignalWatcher {
   dying(signal: Signal): void;
 }
 
-/** How far libuv is with the signals that it has taken out of its queue. A child's exit is one of them. */
-type Delivery =
-  /** libuv holds no signal, so the queue shows all that are waiting. */
-  | 'none'
-  /** The code that waited for the child is running, and further signals may be behind it. */
-  | 'at a child'
-  /** That code has run, and libuv is about to go on. It drops a signal whose handle is paused. */
-  | 'going on';
-
 export class Signals {
   readonly keyboard = new KeyboardModes();
   /** A signal would now end the process without a word to the watcher. */
   isBlocked = false;
   private watcher?: SignalWatcher;
   private readonly queue = new SignalQueue();
+  private readonly threads = new SignalThreads();
   private readonly handles = new Map<Signal, SignalHandle>();
   private readonly paused = new Set<Signal>();
   /** The queue has been looked at since all handlers were paused, so no signal can be waiting. */
   private isQueueClear = false;
   /** What is put in place with the first handler. */
   private undoFirstUse?: Undo;
-  private delivery: Delivery = 'none';
   private waiting: (() => void)[] = [];
   private readonly onSignal: (signal: unknown) => void;
   /** To be called when the answer of `needsFinishing` may have changed. */
@@ -73,6 +65,11 @@ export class Signals {
   /** A signal may be waiting because of us. */
   get hasHandlers(): boolean {
     return this.undoFirstUse !== undefined;
+  }
+
+  /** A signal that came now would wait because of us. */
+  get maySignalWait(): boolean {
+    return this.heldUp().some((signal) => !this.paused.has(signal));
   }
 
   watch(watcher: SignalWatcher): Undo {
@@ -104,9 +101,16 @@ export class Signals {
     if (signal) this.dieOf(signal);
   }
 
+  /** Whatever has ended a child may have been sent to this process too. */
+  childEnded({ hasFailed, startedAt }: ChildEnd): void {
+    // A look at the threads is too dear for each of a thousand children that end well at once.
+    if ((hasFailed || now() - startedAt > SHORT_CHILD_MS) && this.maySignalWait) this.threads.catchUp();
+    this.obey();
+  }
+
   /** Calls `start` unless a signal has arrived that would have ended plain gulp: at once, wherever that can be known. */
   unlessSignalled(start: () => void): void {
-    const isKnown = this.heldUp().length === 0 || this.canSeeAllWaiting;
+    const isKnown = this.heldUp().length === 0 || this.queue.isVisible;
     if (this.waiting.length === 0 && isKnown) start();
     else this.afterTurn(AsyncResource.bind(() => nextTick(start)));
   }
@@ -137,10 +141,6 @@ export class Signals {
     return this.whileBlocked(action, !this.queue.isVisible);
   }
 
-  private get canSeeAllWaiting(): boolean {
-    return this.delivery === 'none' && this.queue.isVisible;
-  }
-
   private isListening(signal: Signal): boolean {
     return process.listenerCount(signal, this.onSignal) > 0;
   }
@@ -163,12 +163,11 @@ export class Signals {
       if (!this.isListening(signal) && (isNeeded || this.hasOtherHandlers(signal))) this.listen(signal);
     const ours = this.heldUp();
     // Pausing is far cheaper than listening anew for the next child.
-    const canPause = (): boolean =>
-      this.delivery !== 'going on' && ours.every((signal) => this.handles.has(signal)) && this.queue.isVisible;
+    const canPause = (): boolean => ours.every((signal) => this.handles.has(signal)) && this.queue.isVisible;
     const pauses = (this.isBlocked && !isRaw) || (!isNeeded && ours.length > 0 && canPause());
     if (!isNeeded && !pauses && ours.length > 0) {
       // Removing the listener drops a signal that is on its way to it.
-      if (hasJustTurned || this.canSeeAllWaiting) {
+      if (hasJustTurned || this.queue.isVisible) {
         for (const signal of ours) this.stopListening(signal);
         return this.obey(ours);
       }
@@ -261,25 +260,8 @@ export class Signals {
   }
 
   private followProcess(): Undo {
-    const handOn = (): void => {
-      this.delivery = 'going on';
-      if (this.paused.size > 0) this.review();
-    };
-    // Before the next timer, which may block the thread.
-    const handedOut = (): void => {
-      this.delivery = 'none';
-      this.review();
-    };
-    const noteHandingOut = (): void => {
-      if (this.delivery === 'none') setImmediate(handedOut);
-      this.delivery = 'at a child';
-      if (this.hasHandlers) queueMicrotask(() => nextTick(handOn));
-    };
-    const onChild = (message: unknown): void =>
-      void (message as { process: ChildProcess }).process.prependOnceListener('exit', noteHandingOut);
-    subscribe('child_process', onChild);
     return undoAll([
-      () => unsubscribe('child_process', onChild),
+      putExitsAfterSignals(this.patches, PART, this),
       // A handler that is done tidying up kills the process with the signal that it caught.
       this.patches.patch<[pid: number, signal?: string | number]>(process, 'kill', PART, (call) => {
         const [pid, wanted = 'SIGTERM'] = call.args;

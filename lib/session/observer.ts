@@ -141,7 +141,7 @@ export class Observer implements Shared {
 
   private get needsFinishing(): boolean {
     return (
-      this.children.capture?.readers.hasRunningChildren ||
+      this.children.capture?.hasChildren ||
       this.state.terminal.screen.footer?.needsErasing ||
       this.sessions.some(
         ({ setup, output, build }) => !setup.isConsoleOnly || output.isHolding || build?.checks.isStanding,

@@ -42,6 +42,17 @@ describe.concurrent('without', () => {
     expect([(await running.done).signal, app.read('log.xml')]).toEqual(['SIGTERM', expect.stringContaining('SIGTERM')]);
   });
 
+  test("a child's `onexit`, its lines and its end are still told", async () => {
+    const removal = `require('diagnostics_channel').subscribe('child_process', ({ process: child }) =>
+      child.once('spawn', () => Object.defineProperty(child._handle, 'onexit', { writable: false })));`;
+    const { running } = without(removal, CHILDREN, ['--listener', 'xml']);
+    expect(await running.done).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/\[one\] later\n *\[two\] at once\n/),
+      stderr: '',
+    });
+  });
+
   test('reallyExit, an uncaught error is told by Node as well', async () => {
     const { running } = without(
       'delete process.reallyExit;',
