@@ -24,7 +24,7 @@ interface Script {
 function build(): Map<string, Script> {
   fs.rmSync(DIST, { recursive: true, force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck', '--sourceMap']);
-  const joined = joinModules(DIST, { roots: [] });
+  const joined = joinModules(DIST, { roots: [], shorten: (code) => code });
   fs.chmodSync(join(DIST, 'cli/main.js'), 0o755);
   const ids = fs
     .readdirSync(DIST, { recursive: true, encoding: 'utf8' })

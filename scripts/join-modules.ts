@@ -45,6 +45,10 @@ module.exports = __load;
 const inAscii = (code: string): string =>
   code.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
+/** A module's own functions and classes keep their names, for stacks. */
+const shortened = (code: string): string =>
+  transformSync(code, { minify: true, lineLimit: 120, legalComments: 'none' }).code;
+
 /** The relay runs after the build's process has ended, when no file of ours need be left. */
 function inlineRelay(dist: string): void {
   const entryPoints = [join(dist, 'children/relay-program.js')];
@@ -54,7 +58,7 @@ function inlineRelay(dist: string): void {
 }
 
 /** Returns the code of each module in later.txt. */
-export function joinModules(dist: string, { roots = ROOTS } = {}): Map<string, string> {
+export function joinModules(dist: string, { roots = ROOTS, shorten = shortened } = {}): Map<string, string> {
   inlineRelay(dist);
   const fileOf = (id: string): string => join(dist, `${id}.js`);
   const ids = readdirSync(dist, { recursive: true, encoding: 'utf8' })
@@ -83,16 +87,15 @@ export function joinModules(dist: string, { roots = ROOTS } = {}): Map<string, s
   for (const id of first)
     for (const [, name] of sources.get(id)?.matchAll(IMPORT) ?? []) first.add(idOf(id, name as string));
   const entries = [...first].map((id) => {
-    const { code } = transformSync(link(id), { minifyWhitespace: true, lineLimit: 120, legalComments: 'none' });
     // V8 compiles a function in brackets at once, and so reads it only once.
-    return `"${id}": (function (exports) {\n${inAscii(code)}}),`;
+    return `"${id}": (function (exports) {\n${inAscii(shorten(link(id)))}}),`;
   });
 
   const later: Buffer[] = [];
   const places: Record<string, [start: number, end: number]> = {};
   let length = 0;
   for (const id of ids.filter((each) => !first.has(each))) {
-    const text = Buffer.from(link(id));
+    const text = Buffer.from(shorten(link(id)));
     later.push(text);
     places[id] = [length, (length += text.length)];
   }
@@ -105,5 +108,11 @@ export function joinModules(dist: string, { roots = ROOTS } = {}): Map<string, s
       fileOf(id),
       `module.exports = require("${posix.relative(posix.dirname(id), 'startup')}")("${id}");\n`,
     );
+  // Every build goes through these two, so they are spared that line's file.
+  for (const id of ['api', 'supported']) {
+    const direct = (call: string, _quote: string, name: string): string =>
+      sources.has(posix.normalize(name)) ? `require("./startup")("${posix.normalize(name)}")` : call;
+    writeFileSync(fileOf(id), readFileSync(fileOf(id), 'utf8').replace(ANY_REQUIRE, direct));
+  }
   return new Map(Object.keys(places).map((id) => [id, link(id)]));
 }

@@ -10,8 +10,8 @@ import {
 } from '../events/events';
 import type { Priority } from '../events/priority';
 import { splitLines } from '../events/text';
-import { examine, onlyTellsOfExit } from '../problems/failure';
 import { Places } from '../problems/places';
+import type { ErrorSource } from '../problems/source';
 import { TaskProblems } from '../problems/task-problems';
 import type { Clues } from '../problems/thrown';
 import { now } from '../system/clock';
@@ -19,14 +19,16 @@ import { BuildChecks } from './checks';
 import { type Adviser, withCure } from './cures';
 import { BuildErrors } from './errors';
 import { ErrorsOfStreams } from './errors-of-streams';
-import { afterEndOf, noteHandled, noteIgnoredStatus, overResultOf, withLastWords, withSource } from './last-words';
 import type { LineFinder } from './project';
 import type { Trigger } from './rebuild';
-import { type Fault, type SubBuildHandle, type Loss, type Result, Run, type Step } from './run';
+import { type Fault, type SubBuildHandle, type Loss, type Result, Run, type RunListener, type Step } from './run';
 import type { ParentLink } from './parent-link';
 
+/** Loaded when something goes wrong. */
+const words = (): typeof import('./last-words') => require('./last-words') as typeof import('./last-words');
+
 /** One build: turns the tree of Undertaker's runs into Ant's events, and follows each failure to the top. */
-export class Build {
+export class Build implements RunListener {
   private readonly open = new Set<Run>();
   private readonly faults: Fault[] = [];
   private readonly described = new Map<unknown, Fault>();
@@ -56,7 +58,7 @@ export class Build {
 
   /** The runs that are at work themselves, and not just waiting for their children. */
   get working(): Run[] {
-    return [...this.open].filter((run) => run.children.size === 0);
+    return [...this.open].filter((run) => run.openChildren === 0);
   }
 
   get isEmpty(): boolean {
@@ -79,13 +81,12 @@ export class Build {
     let parent = caller?.build === this ? caller : undefined;
     while (parent?.isClosed) parent = parent.parent;
     const run = new Run(this, step, parent, parent ? parent.trigger : trigger);
-    run.onStreamError = (thrown, source) => this.streamErrors.add(run, thrown, source);
-    run.onThrow = (source) => this.streamErrors.noteThrow(run, source);
-    run.onChild = (each) => this.checks.childrenChanged(each);
     run.span.start = ++this.moments;
-    parent?.children.add(run);
+    if (parent) parent.openChildren++;
     this.open.add(run);
-    [run.target, run.task, run.problems] = [parent?.target, parent?.task, parent?.problems];
+    run.target = parent?.target;
+    run.task = parent?.task;
+    run.problems = parent?.problems;
 
     if (step.isRegistered) {
       const above = run.task ?? run.target;
@@ -94,7 +95,6 @@ export class Build {
       this.emit('targetStarted', { target: run.target });
     }
     if (!step.isComposite) {
-      const { findLine } = this;
       const name = step.name === '<anonymous>' ? (run.target?.name ?? step.name) : step.name;
       const ordinal = name === step.name && name !== '<anonymous>' ? 1 : this.ordinalOf(name, step.body);
       run.task = run.own.task = {
@@ -103,9 +103,7 @@ export class Build {
         name,
         ...(ordinal > 1 && { ordinal }),
         parent: run.task ?? run.target,
-        get line() {
-          return findLine(step.name, step.body);
-        },
+        line: this.findLine(step.name, step.body),
       };
       this.problems.push((run.problems = new TaskProblems(run.task, this.project)));
       this.emit('taskStarted', { target: run.target, task: run.task });
@@ -114,10 +112,23 @@ export class Build {
     return run;
   }
 
+  streamFailed(run: Run, thrown: unknown, source: ErrorSource): void {
+    this.streamErrors.add(run, thrown, source);
+  }
+
+  streamThrows(run: Run, source: ErrorSource): void {
+    this.streamErrors.noteThrow(run, source);
+  }
+
+  childrenChanged(run: Run): void {
+    this.checks.childrenChanged(run);
+  }
+
   startSubBuild(subBuild: SubBuildHandle, starter: Run | undefined, time: number): Run {
     const { project } = subBuild;
     const run = this.start({ name: project.name, isRegistered: false, isComposite: true, body: subBuild }, starter);
-    [run.subBuild, run.problems] = [subBuild, undefined];
+    run.subBuild = subBuild;
+    run.problems = undefined;
     this.subBuilds.add(subBuild);
     if (!subBuild.isSameProject) this.emit('subBuildStarted', { project, time, target: run.target, task: run.task });
     return run;
@@ -162,7 +173,8 @@ export class Build {
     // An exit status is the same number for different children.
     const known = typeof thrown === 'number' && run?.own.task ? undefined : this.described.get(thrown);
     const ofSubBuild = run?.failedProcess?.fault;
-    const cause = ofSubBuild && run.below.includes(ofSubBuild) && onlyTellsOfExit(thrown) ? ofSubBuild : undefined;
+    const cause =
+      ofSubBuild && run.below.includes(ofSubBuild) && words().onlyTellsOfExit(thrown) ? ofSubBuild : undefined;
     const fault = known ?? cause ?? this.newFault(thrown, run, { ...clues, child: run?.failedChild });
     this.described.set(thrown, fault);
     return fault;
@@ -185,7 +197,7 @@ export class Build {
     run.result ??= { ...result, fault };
     for (
       let next: Run | undefined = run;
-      next?.result && !next.isClosed && next.children.size === 0;
+      next?.result && !next.isClosed && next.openChildren === 0;
       next = next.parent
     ) {
       this.close(next, next.result);
@@ -256,6 +268,7 @@ export class Build {
 
   /** `run` is the one that the host has named, or the one whose code was running. */
   private newFault(thrown: unknown, run: Run | undefined, clues: Partial<Clues>): Fault {
+    const { afterEndOf, examine, overResultOf, withSource } = words();
     const { run: maker, source } = this.streamErrors.find(thrown) ?? {};
     const refused = [...this.open].find((each) => each.wasRefusedWith?.(thrown));
     const origin = refused ?? maker ?? run;
@@ -276,7 +289,7 @@ export class Build {
   }
 
   private noteHandledErrors(run?: Run): void {
-    for (const error of this.streamErrors.take(run)) if (!this.errors.knows(error.thrown)) noteHandled(error);
+    for (const error of this.streamErrors.take(run)) if (!this.errors.knows(error.thrown)) words().noteHandled(error);
   }
 
   private noteFault(run: Run | undefined, fault: Fault): void {
@@ -294,7 +307,7 @@ export class Build {
     run.isClosed = true;
     if (!result.isLeftRunning) run.returned = undefined;
     this.open.delete(run);
-    run.parent?.children.delete(run);
+    if (run.parent) run.parent.openChildren--;
     if (run.own.task) this.noteHandledErrors(run);
     const faults = faultsOf(run, result);
     (run.parent?.below ?? this.faults).push(...faults);
@@ -304,7 +317,7 @@ export class Build {
       this.errors.tellLosses(run);
       if (faults.length > 0) run.problems.blameTools();
       else if (!result.isAborted) {
-        noteIgnoredStatus(run);
+        if (run.failedChild) words().noteIgnoredStatus(run);
         this.checks.taskPassed(run);
       }
       run.problems.taskFinished();
@@ -327,6 +340,6 @@ function faultsOf(run: Run, { fault, isAborted, isLeftRunning }: Result): Fault[
   if (isPassedOn) return below;
   return [
     ...below.filter(({ isOfSubBuild }) => isOfSubBuild),
-    { ...fault, failure: { ...(own.task ? withLastWords(fault, run) : fault.failure), task: own.task } },
+    { ...fault, failure: { ...(own.task ? words().withLastWords(fault, run) : fault.failure), task: own.task } },
   ];
 }

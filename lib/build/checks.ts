@@ -30,7 +30,7 @@ type Moment = (check: TaskCheck) => Diagnosis[] | undefined;
 const MOST_UNTOLD = 100;
 
 const commandsOf = (run: Run): string[] =>
-  [...run.runningChildren].map((command) => `\`${shorten(oneLine(command()), 200)}\``);
+  run.runningChildren.map((command) => `\`${shorten(oneLine(command()), 200)}\``);
 
 function ancestry(run: Run | undefined): Run[] {
   return run ? [run, ...ancestry(run.parent)] : [];
@@ -80,7 +80,7 @@ export class BuildChecks {
   }
 
   childrenChanged(run: Run): void {
-    if (run.runningChildren.size > 0) this.parents.add(run);
+    if (run.runningChildren.length > 0) this.parents.add(run);
     else this.parents.delete(run);
     this.moved();
   }

@@ -1,6 +1,5 @@
-import { cureLines, type Warning } from '../events/events';
+import { cureLines, type Warning, withNote } from '../events/events';
 import type { Priority } from '../events/priority';
-import { withNote } from '../problems/failure';
 import { firstLine } from '../problems/forms';
 import type { Fault, Loss, Run } from './run';
 

@@ -1,17 +1,20 @@
 // What a task's output and streams add to its outcome.
 import { basename } from 'node:path';
-import { type Failure, type Project, qualifiedName, type Task } from '../events/events';
+import { type Failure, type Project, qualifiedName, type Task, withNote } from '../events/events';
 import { oneLine } from '../events/text';
 import { asText } from '../loggers/defuse';
 import { wordsFor } from '../problems/error-parts';
-import { examine, withNote } from '../problems/failure';
+import { examine, onlyTellsOfExit } from '../problems/failure';
 import { firstLine, formatPlace, IN_THE_TASK } from '../problems/forms';
 import { firstErrorLine, lastErrorLines, placeIn, withoutCopyOf } from '../problems/last-lines';
+import { pathWithin } from '../problems/places';
 import { clip } from '../problems/printed';
-import { describeSource, type ErrorSource, isBystander, pathWithin } from '../problems/source';
+import { describeSource, type ErrorSource, isBystander } from '../problems/source';
 import { shortFrames } from '../problems/stack';
 import type { StreamError } from './errors-of-streams';
 import type { Fault, Run } from './run';
+
+export { examine, onlyTellsOfExit };
 
 const MOST_TOLD_LINES = 10;
 

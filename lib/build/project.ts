@@ -36,6 +36,12 @@ export function projectNameOf(buildFile: string, conventions: Conventions): stri
 
 export type LineFinder = (name: string, body: object) => number | undefined;
 
+function findByName(source: string, name: string, conventions: Conventions): number {
+  // Compiling a pattern takes longer than all else that is done for a task, and a name may have been made at run time.
+  if (!source.includes(name.replace(/\W.*/s, ''))) return -1;
+  return source.search(conventions.definitionOf(name.replace(/\W/g, '\\$&')));
+}
+
 /** Finds the line of the build file that defines a task: by its text, or, after a transpiler, by its name. */
 export function lineFinder(buildFile: string, conventions: Conventions): LineFinder {
   let source: string | undefined;
@@ -43,8 +49,7 @@ export function lineFinder(buildFile: string, conventions: Conventions): LineFin
     source ??= readText(buildFile);
     const text = Function.prototype.toString.call(body);
     let index = source.indexOf(text);
-    if (index === -1 || source.includes(text, index + 1))
-      index = source.search(conventions.definitionOf(name.replace(/[^\w]/g, '\\$&')));
+    if (index === -1 || source.includes(text, index + 1)) index = findByName(source, name, conventions);
     return index === -1 ? undefined : source.slice(0, index).split('\n').length;
   };
 }

@@ -80,6 +80,15 @@ export interface Result {
   readonly isLeftRunning?: boolean;
 }
 
+/** What a build wants to hear of the streams and child processes of its runs. */
+export interface RunListener {
+  /** One of the run's streams has had an error, whatever becomes of that. */
+  streamFailed(run: Run, thrown: unknown, source: ErrorSource): void;
+  /** An error is being thrown out of one of the run's streams. */
+  streamThrows(run: Run, source: ErrorSource): void;
+  childrenChanged(run: Run): void;
+}
+
 /** One run of one step of the host's: a target, a task, both, or neither. */
 export class Run {
   /** The target and the task that this run is. */
@@ -94,12 +103,11 @@ export class Run {
   newestProcess?: ChildProcessNote;
   failedProcess?: ChildProcessNote;
   /** The commands of its child processes that have not ended. */
-  readonly runningChildren = new Set<() => string>();
-  onChild?: (run: Run) => void;
+  readonly runningChildren: (() => string)[] = [];
   /** The sub-build that this run is. */
   subBuild?: SubBuildHandle;
-  /** Its finish events wait for these, so that events always nest. */
-  readonly children = new Set<Run>();
+  /** How many of the runs that it started are open. Its finish events wait for them, so that events always nest. */
+  openChildren = 0;
   result?: Result;
   /** The failures of its children. */
   readonly below: Fault[] = [];
@@ -112,16 +120,11 @@ export class Run {
   /** What its function returned. It is let go when the run is over. */
   returned?: unknown;
   /** Whether the host has thrown this over what the function returned. */
-  wasRefusedWith?: (thrown: unknown) => boolean;
-  /** To be called when one of its streams has an error, whatever becomes of that. */
-  onStreamError?: (thrown: unknown, source: ErrorSource) => void;
-  /** To be called while an error is being thrown out of one of its streams. */
-  onThrow?: (source: ErrorSource) => void;
+  wasRefusedWith?: (this: Run, thrown: unknown) => boolean;
   hasStartedWatcher = false;
 
   constructor(
-    /** Only to tell whose run this is. */
-    readonly build: object,
+    readonly build: RunListener,
     readonly step: Step,
     readonly parent: Run | undefined,
     /** Present if a watcher started it, or one of its ancestors. */
@@ -140,11 +143,11 @@ export class Run {
   childStarted(command: () => string, folder: string): (status: number | null) => void {
     const ended = this.problems?.places.childStarted(folder);
     const note = (this.newestProcess = {});
-    this.runningChildren.add(command);
-    this.onChild?.(this);
+    this.runningChildren.push(command);
+    this.build.childrenChanged(this);
     return (status) => {
-      this.runningChildren.delete(command);
-      this.onChild?.(this);
+      this.runningChildren.splice(this.runningChildren.indexOf(command), 1);
+      this.build.childrenChanged(this);
       ended?.();
       if (status !== 0) this.failedProcess = note;
       if (status) this.failedChild = { command: command(), status };

@@ -312,3 +312,8 @@ export function plainFailure(text: string, cause?: unknown): Failure {
   error.stack = `Error: ${text}`;
   return { error, summary: text, text, trace: text };
 }
+
+/** Adds lines below an error's text. */
+export function withNote(failure: Failure, note: string | undefined): Failure {
+  return note ? { ...failure, text: `${failure.text}\n${note}`, trace: `${failure.trace}\n${note}` } : failure;
+}

@@ -100,6 +100,7 @@ function listProblems(event: BuildEvent, level: Priority): string[] {
 
 /** The text between a build's outcome and its total time. Empty for a clean success. */
 export function describeClosing(event: BuildEvent, level: Priority): string {
+  if (!event.failures && !event.warnings && !event.problems) return '';
   const { failures = [], warnings = [], taskCount = 0 } = event;
   const isObvious = taskCount <= 1 && failures.every(({ task }) => !task || wasAskedFor(task));
   return [

@@ -2,7 +2,7 @@ import { isCheck } from '../events/checks';
 import { type BuildEvent, type Problem, qualifiedName, type Warning } from '../events/events';
 import { count } from '../events/text';
 import { formatPlace } from '../problems/forms';
-import { pathWithin } from '../problems/source';
+import { pathWithin } from '../problems/places';
 import { asText } from './defuse';
 
 export { pathWithin };

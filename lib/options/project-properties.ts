@@ -41,7 +41,9 @@ export function projectProperties(
   };
   const { properties: written, fromFiles, mistakes } = settings;
   mistakes.forEach((mistake) => warn(mistake));
-  const properties = written.with(checked(expand(written.entries, { scope: written, fromFiles, builtIn })));
+  const { entries } = written;
+  const properties =
+    entries.size > 0 ? written.with(checked(expand(entries, { scope: written, fromFiles, builtIn }))) : written;
 
   return {
     properties,

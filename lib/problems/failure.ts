@@ -53,11 +53,6 @@ function errorFailure(error: AnyError, read: Read, { isUncaught = false, places:
   };
 }
 
-/** Adds lines below an error's text. */
-export function withNote(failure: Failure, note: string | undefined): Failure {
-  return note ? { ...failure, text: `${failure.text}\n${note}`, trace: `${failure.trace}\n${note}` } : failure;
-}
-
 /** The best that is known of where an error arose that names no place itself. */
 function likelyPlace(thrown: unknown, causes: readonly unknown[], { source }: Clues): Partial<Place> {
   const inStream = source?.file && isFile(source.file.path) ? { file: source.file.path } : undefined;

@@ -1,5 +1,5 @@
 import { statSync } from '../system/fs';
-import { resolve } from 'node:path';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
 
 export function isFile(path: string): boolean {
   try {
@@ -9,9 +9,16 @@ export function isFile(path: string): boolean {
   }
 }
 
+/** The path of a file from a folder, with slashes; nothing for a file outside it. */
+export function pathWithin(file: string | undefined, folder: string): string | undefined {
+  const path = file && relative(folder, file);
+  return path && path.split(sep)[0] !== '..' && !isAbsolute(path) ? path.replaceAll(sep, '/') : undefined;
+}
+
 /** Finds the files that the tools of one task name. A child's paths are relative to the folder in which it runs. */
 export class Places {
-  private readonly running = new Map<string, number>();
+  /** The folder of each child that is running. */
+  private readonly running: string[] = [];
   private lastEnded?: string;
   private last?: { readonly name: string; readonly path: string };
 
@@ -19,14 +26,13 @@ export class Places {
 
   /** Returns what to call when the child has ended. */
   childStarted(folder: string): () => void {
-    const change = (by: number): void => {
-      const children = (this.running.get(folder) ?? 0) + by;
-      if (children > 0) this.running.set(folder, children);
-      else this.running.delete(folder);
-      [this.lastEnded, this.last] = [by < 0 ? folder : undefined, undefined];
+    this.running.push(folder);
+    this.lastEnded = this.last = undefined;
+    return () => {
+      this.running.splice(this.running.indexOf(folder), 1);
+      this.lastEnded = folder;
+      this.last = undefined;
     };
-    change(1);
-    return () => change(-1);
   }
 
   /** The absolute path, if the file exists and only one can be meant. */
@@ -35,7 +41,7 @@ export class Places {
     const existing = (folders: readonly string[]): string[] =>
       [...new Set(folders.map((folder) => resolve(folder, name)))].filter(isFile);
     try {
-      const ofChildren = existing([...this.running.keys(), ...(this.lastEnded ? [this.lastEnded] : [])]);
+      const ofChildren = existing([...this.running, ...(this.lastEnded ? [this.lastEnded] : [])]);
       if (ofChildren.length > 1) return undefined;
       const path = ofChildren[0] ?? existing(['', this.baseDir])[0];
       if (path) this.last = { name, path };

@@ -38,8 +38,9 @@ export class LineReader {
 
   /** Notes a line. If this returns true, the line is worth a call of `read`. */
   note(line: string, priority: Priority = 'info'): boolean {
-    this.recent[++this.count % LINES_REMEMBERED] = clip(line);
-    this.priorities[this.count % LINES_REMEMBERED] = priority;
+    const at = ++this.count % LINES_REMEMBERED;
+    this.recent[at] = clip(line);
+    this.priorities[at] = priority;
     return this.open !== undefined || (line.includes(':') && HINT.test(line)) || (line[0] === ' ' && CARET.test(line));
   }
 

@@ -1,6 +1,6 @@
-import { isAbsolute, relative, sep } from 'node:path';
 import { isError, isForTheUser, stackOf } from './error-parts';
 import { formatPlace } from './forms';
+import { pathWithin } from './places';
 import { type Place, stackPlace } from './stack';
 import type { StreamedFile } from './streamed';
 
@@ -12,12 +12,6 @@ export interface ErrorSource {
   readonly place?: Place;
   /** The file that it was working on. Absent between files, and after the last. */
   readonly file?: StreamedFile;
-}
-
-/** The path of a file from a folder, with slashes; nothing for a file outside it. */
-export function pathWithin(file: string | undefined, folder: string): string | undefined {
-  const path = file && relative(folder, file);
-  return path && path.split(sep)[0] !== '..' && !isAbsolute(path) ? path.replaceAll(sep, '/') : undefined;
 }
 
 /** `pipeline()` hands an error of the user's own code, as of a generator, to streams that have had no part in it. */

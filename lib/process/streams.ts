@@ -126,7 +126,7 @@ export class StreamCapture {
   private captureMethod(method: string, stream: StreamName, priority: Priority): Undo {
     const { patches, terminal } = this.state;
     const isOpen = shortcutTest(method, process[stream]);
-    const log = (args: unknown[]): void => {
+    const log = (...args: unknown[]): void => {
       const text = args.length === 1 && typeof args[0] === 'string' ? args[0] : format(...args);
       this.announced = undefined;
       if (isPlainLine(text)) this.sink.writeLine(stream, priority, text);
@@ -134,7 +134,7 @@ export class StreamCapture {
     };
     return patches.patch(console, method, OUTPUT, (call) => {
       const { args } = call;
-      if (isOpen(args) && !this.editor && !terminal[stream].failure) return call.instead(() => log(args));
+      if (isOpen(args) && !this.editor && !terminal[stream].failure) return call.run(args, log);
       this.announced = priority;
       try {
         return call.run();

@@ -29,7 +29,13 @@ export const rmdirSync = held(fs.rmdirSync);
 export const statfsSync = held(fs.statfsSync);
 export const statSync = held(fs.statSync);
 export const unlinkSync = held(fs.unlinkSync);
-export const writeSync = held(fs.writeSync);
+const realWriteSync = fs.writeSync;
+export const writeSync = held(realWriteSync);
+
+/** `writeSync` for the console's lines. V8 cannot inline a call through `held`, which serves many functions. */
+export function writeOnce(fd: number, data: string | Buffer): number {
+  return hasMockFs() ? writeSync(fd, data as string) : realWriteSync(fd, data as string);
+}
 
 // Node's functions for whole files look up the ones above on `fs` at each call, and so would meet a test's stubs.
 

@@ -1,6 +1,6 @@
 import { codeOf } from '../events/errors';
 import { sleep } from './clock';
-import { writeSync } from './fs';
+import { writeOnce } from './fs';
 
 // A pipe takes up to 512 bytes whole or not at all. So for this many characters, counting their bytes can be saved.
 const ALWAYS_WHOLE = 170;
@@ -10,7 +10,7 @@ export function writeAll(fd: number, data: string | Buffer): void {
   for (let pause = 0.05; ;) {
     let written = 0;
     try {
-      written = writeSync(fd, data as string);
+      written = writeOnce(fd, data);
     } catch (error) {
       if (codeOf(error) !== 'EAGAIN') throw error;
       sleep((pause = Math.min(pause * 2, 1)));

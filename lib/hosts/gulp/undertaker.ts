@@ -48,19 +48,23 @@ function isThrownByRunner(thrown: unknown): boolean {
  */
 export function observe(undertaker: Undertaker, session: Session, { state, scopes }: Shared, piping: Piping): Undo {
   const { patches, signals } = state;
-  const running = new Map<number, { run: Run; caller: Scope }>();
+  const running = new Map<number, { run: Run; caller: Scope; taskDomain: object }>();
   /** gulp runs each task in a domain of its own, which a stream keeps even where it loses the task's scope. */
   const runsByDomain = new WeakMap<object, Run>();
   const steps = new Steps(undertaker, patches);
   let starting: UndertakerEvent | undefined;
   let lastToReturn: Run | undefined;
 
+  function wasRefusedWith(this: Run, thrown: unknown): boolean {
+    return lastToReturn === this && isThrownByRunner(thrown);
+  }
+
   function begin(event: UndertakerEvent, task: TaskFunction, taskDomain: object): AnyFunction {
     const caller = scopes.current;
     signals.obey();
     const run = session.runStarted(steps.describe(event, task), caller);
     if (!run) return task;
-    running.set(event.uid, { run, caller });
+    running.set(event.uid, { run, caller, taskDomain });
     runsByDomain.set(taskDomain, run);
     return patches.wrap<[AnyFunction]>(task, 'the task to which some lines belong', (call) => {
       // Whoever calls back, what gulp does next is the caller's work.
@@ -76,7 +80,7 @@ export function observe(undertaker: Undertaker, session: Session, { state, scope
       piping.watcher?.noteResult(run, result);
       if (!run.isClosed) run.returned = result;
       lastToReturn = run;
-      run.wasRefusedWith = (thrown) => lastToReturn === run && isThrownByRunner(thrown);
+      run.wasRefusedWith = wasRefusedWith;
       run.returnedNothing = !isAwaitable(result);
       if (run.returnedNothing && !run.result) session.mayBeIdle();
       return result;
@@ -84,8 +88,9 @@ export function observe(undertaker: Undertaker, session: Session, { state, scope
   }
 
   function ended({ uid, error }: UndertakerEvent, hasFailed: boolean): void {
-    const { run, caller } = running.get(uid) ?? {};
+    const { run, caller, taskDomain } = running.get(uid) ?? {};
     running.delete(uid);
+    if (taskDomain) runsByDomain.delete(taskDomain);
     if (run && scopes.current !== caller) scopes.enter(caller);
     // Under --continue an error is a list of errors, and may be a list of lists.
     let thrown = error;

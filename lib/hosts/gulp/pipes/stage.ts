@@ -145,7 +145,7 @@ export class Stage {
     if (!isOldStyle) wrap('push', (call) => this.give(call, call.args[0], listener));
     wrap('emit', (call) => {
       // Under gulp's domain, an error that has no listener does not reach `errorMonitor`.
-      if (call.args[0] === 'error') this.run.onStreamError?.(call.args[1], this.source);
+      if (call.args[0] === 'error') this.run.build.streamFailed(this.run, call.args[1], this.source);
       if (call.args[0] !== 'data') this.hear(call.args[0], listener);
       else if (isOldStyle) return this.give(call, call.args[1], listener);
       return call.run();
@@ -224,7 +224,7 @@ export class Stage {
       if (listener.isMeasured) this.bytesOut += sizeOf(chunk);
       listener.gave(this, chunk);
     } else this.hasGivenAll ||= chunk === null;
-    const hasRoom = this.meter ? this.meter.give(chunk, () => call.run()) : call.run();
+    const hasRoom = this.meter ? this.meter.give(chunk, call) : call.run();
     this.isOutputFull = hasRoom === false;
     return hasRoom;
   }
@@ -248,17 +248,17 @@ export class Stage {
       if (this.owes !== debt || this.taken !== taken) return answer.run();
       this.owes = undefined;
       if (!answer.args[0]) this.dropContents();
-      return meter ? meter.answer(() => answer.run()) : answer.run();
+      return meter ? meter.answer(answer) : answer.run();
     });
     const args = call.args.with(-1, calledBack);
     // What a stream throws is no event of its, and catching that would move the place that Node prints for it.
     let hasReturned = false;
     try {
-      const result = meter ? meter.work(file, () => call.run(args)) : call.run(args);
+      const result = meter ? meter.work(file, call, args) : call.run(args);
       hasReturned = true;
       return result;
     } finally {
-      if (!hasReturned) this.run.onThrow?.(this.source);
+      if (!hasReturned) this.run.build.streamThrows(this.run, this.source);
     }
   }
 

@@ -3,8 +3,9 @@
 // which the event loop was idle. After that, other code may have kept the stage from hearing that its wait was over.
 import { AsyncResource, createHook, executionAsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
-import type { Patches } from '../../../process/patch';
+import type { Call, Patches } from '../../../process/patch';
 import { preciseNow } from '../../../system/clock';
+import { hiddenField } from './hidden-field';
 import { PART, type Vinyl } from './stream';
 import type { WalkRecord } from './timing-walk-record';
 
@@ -70,9 +71,9 @@ export class Meter {
   }
 
   /** Runs a method of a stage that has no callback of its own. */
-  enter<T>(action: () => T): T {
+  enter(call: Call): unknown {
     this.open();
-    return this.stopwatch.runAs(this, action);
+    return this.stopwatch.runAs(this, call);
   }
 
   /** Something is being written to the stage. */
@@ -86,37 +87,40 @@ export class Meter {
   }
 
   /** Runs the stage's transform, or without a file its flush. */
-  work<T>(file: Vinyl | undefined, action: () => T): T {
+  work(file: Vinyl | undefined, call: Call, args: readonly unknown[]): unknown {
     const { stopwatch } = this;
     this.noteFile(file);
     this.open();
     const job = (this.job = { path: file?.path, before: this.certain });
     try {
-      return stopwatch.runAs(this, action);
+      return stopwatch.runAs(this, call, args);
     } finally {
       if (this.job === job) this.isWaiting = this.isOpen;
     }
   }
 
   /** Runs the stage's callback, in which the next stages may do their work. */
-  answer<T>(action: () => T): T {
+  answer(call: Call): unknown {
     const { stopwatch, job } = this;
+    const previous = stopwatch.current;
     // The callback may come from code that is shared with others, so the stage's wait may not have ended yet.
-    return stopwatch.runAs(this, () =>
-      stopwatch.runAs(undefined, () => {
-        this.isWaiting = false;
-        const time = this.certain - (job?.before ?? 0);
-        if (job?.path !== undefined && time > (this.slowest?.time ?? -1)) this.slowest = { path: job.path, time };
-        this.job = undefined;
-        this.isHeldUp = false;
-        if (job && job.path === undefined) this.close();
-        return action();
-      }),
-    );
+    stopwatch.switchTo(this);
+    stopwatch.switchTo(undefined);
+    this.isWaiting = false;
+    const time = this.certain - (job?.before ?? 0);
+    if (job?.path !== undefined && time > (this.slowest?.time ?? -1)) this.slowest = { path: job.path, time };
+    this.job = undefined;
+    this.isHeldUp = false;
+    if (job && job.path === undefined) this.close();
+    try {
+      return call.run();
+    } finally {
+      stopwatch.switchTo(previous);
+    }
   }
 
   /** Runs the stage's `push`. */
-  give(chunk: unknown, action: () => unknown): unknown {
+  give(chunk: unknown, call: Call): unknown {
     const { stopwatch, kind } = this;
     const { current } = stopwatch;
     const file = chunk as Vinyl | undefined;
@@ -129,7 +133,7 @@ export class Meter {
     if (kind === 'callback' && !this.job && current === this && this.paused.turn !== stopwatch.turn)
       this.worksUnseen = true;
     if (kind === 'opaque' && chunk !== null && !current) this.unexplained = stopwatch.unowned - this.unownedAtStart;
-    const hasRoom = stopwatch.runAs(undefined, action);
+    const hasRoom = stopwatch.runAs(undefined, call);
     if (this.job) this.isHeldUp = hasRoom === false;
     return hasRoom;
   }
@@ -150,9 +154,9 @@ export class Stopwatch {
   callbacks = 0;
   private owned = 0;
   private since = 0;
-  private readonly owners = new WeakMap<object, Meter>();
+  private readonly owners = hiddenField<Meter>();
   /** The idle time of the event loop when a request for a file was made. */
-  private readonly idleTimes = new WeakMap<object, number>();
+  private readonly idleTimes = hiddenField<number>();
   private readonly outer: (Meter | undefined)[] = [];
   private readonly meters = new Set<Meter>();
   private idleTime = 0;
@@ -207,11 +211,11 @@ export class Stopwatch {
     for (const meter of this.meters) meter.close();
   }
 
-  runAs<T>(meter: Meter | undefined, action: () => T): T {
+  runAs(meter: Meter | undefined, call: Call, args = call.args as readonly unknown[]): unknown {
     const previous = this.current;
     this.switchTo(meter);
     try {
-      return action();
+      return call.run(args);
     } finally {
       this.switchTo(previous);
     }

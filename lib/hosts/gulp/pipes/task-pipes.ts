@@ -6,7 +6,6 @@ import type { StreamedFile } from '../../../problems/streamed';
 import type { Session } from '../../../session/session';
 import { PIPE_CHECKS } from './checks';
 import type { PipeCheck, WatchedTask } from './checks/check';
-import { describePipes } from './figures';
 import { unfinishedGoals } from './goals';
 import type { Origin } from './origin';
 import type { PathRecord } from './paths';
@@ -14,6 +13,8 @@ import type { Stage, StageListener } from './stage';
 import { findAwaited } from './stalls';
 import type { Vinyl } from './stream';
 import type { Timing } from './timing';
+
+const figuresModule = (): typeof import('./figures') => require('./figures') as typeof import('./figures');
 
 /** The latest stages are kept in any case, to tell which file a compiler is working on. */
 const MOST_RECENT = 50;
@@ -104,7 +105,7 @@ export class TaskPipes implements TaskStreams, StageListener, WatchedTask {
   conclude(): Figures[][] {
     const { stages, baseDir, isPartial } = this;
     this.timing?.conclude(this.run.build);
-    const figures = this.isMeasured ? describePipes(stages, baseDir) : [];
+    const figures = this.isMeasured ? figuresModule().describePipes(stages, baseDir) : [];
     this.stages = [];
     this.unreadSources.clear();
     return isPartial ? figures.map((pipe) => pipe.map((stage) => ({ ...stage, isPartial }))) : figures;

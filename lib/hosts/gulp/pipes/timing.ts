@@ -81,7 +81,7 @@ export class Timing {
   }
 
   private enclose(stream: Stream, meter: Meter): void {
-    const entered: Around<unknown[], unknown> = (call) => meter.enter(() => call.run());
+    const entered: Around<unknown[], unknown> = (call) => meter.enter(call);
     const written: Around<unknown[], unknown> = (call) => {
       meter.noteFeeder();
       meter.noteFile(call.args[0] as Vinyl | undefined);
@@ -100,7 +100,7 @@ export class Timing {
     // A stream in the old style gives its files by this event, and then the stage has to know whose code is running.
     const isOldStyle = !('_read' in stream || '_write' in stream);
     this.wrap(stream, 'emit', (call) =>
-      isOldStyle && call.args[0] === 'data' ? call.run() : this.stopwatch.runAs(undefined, () => call.run()),
+      isOldStyle && call.args[0] === 'data' ? call.run() : this.stopwatch.runAs(undefined, call),
     );
   }
 
