@@ -87,8 +87,9 @@ test.concurrent.each([
   expect(occurrences(all, 'endless at work')).toBe(1);
   expect(server.mails).toMatchObject([{ subject: 'Build Failure', text: expect.stringContaining(CAUSE) }]);
   expect(app.read('log.xml')).toContain('<build error="the sprite sheet is missing"');
+  // An error that waits over a second for the closing block is logged as a line of its task too.
   expect(app.cases()).toMatchObject({
-    broken: ['failure the sprite sheet is missing'],
+    broken: expect.arrayContaining(['failure the sprite sheet is missing']),
     endless: ['skipped', 'system-out endless at work'],
   });
 });

@@ -10,7 +10,10 @@ test.concurrent.each([
 ])("behind a shell that has the build's streams, a child is plain if %s", async (_, rest) => {
   const source = `${INNER} exports.default = () => cp.spawn('$NODE $GULP inner ${rest}', { shell: true, ...inherit });`;
   const { stdout } = await withPackages(source, {}).gulp();
-  expect(stdout).toMatch(/\[default\] .*Starting 'inner'\.\.\.\n {2}\[default\] out\n[^]*Finished 'inner'/);
+  // The child's stderr takes a shorter way than its stdout, so that line can come anywhere.
+  expect(stdout.replace('  [default] err\n', '')).toMatch(
+    /\[default\] .*Starting 'inner'\.\.\.\n {2}\[default\] out\n.*Finished 'inner'/,
+  );
   expect(['BUILD ', 'Buildfile', '\x1e'].map((part) => occurrences(stdout, part))).toEqual([1, 1, 0]);
 });
 
@@ -94,4 +97,13 @@ test.concurrent.each([
 ])('%s in the variable changes nothing', async (_, GULP_ANT_PARENT) => {
   const { stdout } = await withPackages(INNER, {}).gulp(['inner'], { env: { GULP_ANT_PARENT } });
   expect(stdout).toContain('[inner] out\n\nBUILD SUCCESSFUL');
+});
+
+test.concurrent.each([
+  ['summary', 'BUILD SUCCESSFUL'],
+  ['junit', "Finished 'inner'"],
+])('a piped child that is given the listener %s prints "%s"', async (listener, text) => {
+  const app = reading(`$NODE $GULP inner --listener ${listener}`);
+  await app.gulp();
+  expect(app.read('seen.txt')).toContain(text);
 });
