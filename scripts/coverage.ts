@@ -11,7 +11,9 @@ import { pathToFileURL } from 'node:url';
 import { joinModules } from './join-modules';
 
 const DIST = resolve('dist');
-const SUITES = ['--project', 'main', '--project', 'parity'];
+const SUITES = ['main', 'parity', 'tools', 'ecosystem'].flatMap((name) => ['--project', name]);
+/** These are run from their text, in a browser or in a process that has no file of ours. */
+const UNSEEN = ['children/relay-program', 'loggers/html/viewer', 'loggers/mail/send'];
 
 interface Script {
   readonly id: string;
@@ -28,7 +30,8 @@ function build(): Map<string, Script> {
   fs.chmodSync(join(DIST, 'cli/main.js'), 0o755);
   const ids = fs
     .readdirSync(DIST, { recursive: true, encoding: 'utf8' })
-    .flatMap((name) => /^(.*)\.js\.map$/.exec(name)?.[1] ?? []);
+    .flatMap((name) => /^(.*)\.js\.map$/.exec(name)?.[1] ?? [])
+    .filter((id) => !UNSEEN.includes(id));
   return new Map(
     ids.map((id) => {
       const path = join(DIST, `${id}.js`);
@@ -87,6 +90,7 @@ function report(scripts: Iterable<Script>): void {
     if (numbers.length > 0) console.log(`lib/${script.id}.ts: ${numbers.join(' ')}`);
   }
   console.log(`${all - missed} of ${all} lines are reached (${((100 * (all - missed)) / all).toFixed(1)}%).`);
+  console.log(`Not counted, since they are run from their text: ${UNSEEN.join(', ')}.`);
 }
 
 async function main(): Promise<void> {

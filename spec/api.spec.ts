@@ -118,3 +118,13 @@ test.concurrent("attaching a second Undertaker alone leaves gulp's own lines in 
     'Task never defined: missing',
   );
 });
+
+test.concurrent('detaching in the middle of a timed pipe leaves no patch behind, and the pipe completes', async () => {
+  const source = `const gulp = require('gulp'), fs = require('fs'), { readdir } = fs;
+    const detach = require('gulp-ant-loggers/api').attach(gulp, { listeners: ['summary'] });
+    const copy = () => gulp.src('*.json').on('data', detach).pipe(gulp.dest('out'));
+    gulp.series(copy)(() => console.log('restored: ' + (fs.readdir === readdir)));`;
+  const app = project(undefined, { files: { 'build.js': source } });
+  const { stdout } = await app.node(['build.js']);
+  expect([stdout, app.exists('out/package.json')]).toEqual([expect.stringContaining('restored: true'), true]);
+});

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { FileTail } from '../../lib/children/file-tail';
 import { eventually } from '../support/eventually';
 import { mailServer } from '../support/mail';
 import { messages, project, RECORD } from '../support/project';
@@ -169,3 +171,17 @@ test.concurrent(
     );
   },
 );
+
+test.concurrent("the disk is given back while a child floods, and none of the child's lines is lost", async () => {
+  const path = project(undefined).path('flood');
+  const size = 40 * 1024 * 1024;
+  writeFileSync(path, Buffer.alloc(size, 'line\n'));
+  const fd = openSync(path, 'r+');
+  const [tail, buffer] = [new FileTail(fd), Buffer.alloc(5 * 64 * 1024)];
+  let read = 0;
+  for (let length; (length = tail.read(buffer)) > 0; read += length)
+    expect(buffer.subarray(0, length).includes(0)).toBe(false);
+  closeSync(fd);
+  expect(read).toBe(size);
+  expect(statSync(path).blocks * 512).toBeLessThan(size / 4);
+});

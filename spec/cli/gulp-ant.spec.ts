@@ -101,3 +101,8 @@ test.concurrent('a project without gulp is told how to get it', async () => {
     stderr: expect.stringContaining('npm install --save-dev gulp'),
   });
 });
+
+test.concurrent('-buildfile without its file is refused', async () => {
+  const { status, stderr } = await unedited(5).gulpAnt(['build', '-buildfile']);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('-buildfile needs a value. Write -buildfile FILE.')]);
+});

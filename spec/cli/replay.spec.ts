@@ -154,3 +154,23 @@ test.concurrent('for a log that is refused, nothing is written', async () => {
     false,
   ]);
 });
+
+test.concurrent.each([
+  [['absent.jsonl'], /Cannot replay absent\.jsonl: ENOENT/],
+  [['log.jsonl', 'build'], /A replay runs no tasks, so it cannot take "build"\./],
+  [['log.jsonl', '--logger', 'gulp'], /A log does not hold gulp's own output\./],
+])('--replay with %j is refused', async (words, message) => {
+  const app = project(undefined, { files: { 'log.jsonl': STORED } });
+  const { status, stdout, stderr } = await app.gulpAnt(['--replay', ...words]);
+  expect({ status, stdout, stderr }).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
+});
+
+test.concurrent("a folder's replay has its verdict although the reports cannot be written", async () => {
+  const app = project(BUILD, { files: { taken: '' } });
+  await app.gulp(['a', '-D', 'Reports.dir=shard']);
+  const { status, stderr } = await app.gulpAnt(['--replay', 'shard', '-D', 'Reports.dir=taken/all']);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/BUILD FAILED[^]*Cannot write the reports in .*taken.all: /),
+  ]);
+});

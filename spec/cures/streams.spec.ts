@@ -15,6 +15,16 @@ testCures({
     edit: [/&& (each.*)\) \/\/ here/, '? $1 : new PassThrough({ objectMode: true }))'],
     writes: 'out/f49.js',
   },
+  'an ES module in a pipe': {
+    gulpfile: `
+      const plugin = { default: () => new PassThrough({ objectMode: true }) };
+      exports.default = () => src('js/*.js')
+        .pipe(plugin) // here
+        .pipe(dest('out'));`,
+    hint: '.pipe() was given a module. Call its default export, as in .pipe(plugin.default()).',
+    edit: ['.pipe(plugin)', '.pipe(plugin.default())'],
+    writes: 'out/f49.js',
+  },
   'a promise in a pipe': {
     gulpfile: `
       exports.default = () => src('js/*.js')

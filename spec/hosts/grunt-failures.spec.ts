@@ -56,3 +56,29 @@ test.concurrent('a green block tells of a file that did not load', async () => {
     require('not-installed');`);
   expect([status, block]).toEqual([0, "Warning: a file did not load: Cannot find module 'not-installed'"]);
 });
+
+test.concurrent('an error is a warning where the Gruntfile has made Grunt go on after errors', async () => {
+  const app = gruntProject(`grunt.fail.warn = () => {};
+    task('lint', () => grunt.fail.warn('two mistakes'));
+    task('pack', () => void grunt.log.writeln('packed'));`);
+  const { status, all } = await app.grunt(['lint', 'pack']);
+  expect(status).toBe(0);
+  expect(all).toMatch(
+    /packed\n\nBUILD SUCCESSFUL\nWarning in task "lint": Grunt went on after this error: two mistakes\n/,
+  );
+});
+
+test.concurrent("the Grunt entry says what it needs, if it is not given the Gruntfile's argument", async () => {
+  const app = gruntProject(undefined, {
+    'Gruntfile.js': `module.exports = () => require('gulp-ant-loggers/grunt')();`,
+  });
+  expect((await app.grunt()).all).toContain("Write require('gulp-ant-loggers/grunt')(grunt).");
+});
+
+test.concurrent('the Grunt entry names an older copy of the package that is at work already', async () => {
+  const older = `globalThis[Symbol.for('gulp-ant-loggers')] = {};`;
+  const app = gruntProject(undefined, {
+    'Gruntfile.js': `${older} module.exports = require('gulp-ant-loggers/grunt');`,
+  });
+  expect((await app.grunt()).all).toContain('An older copy of gulp-ant-loggers, which does not know Grunt');
+});

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { eventually } from '../support/eventually';
@@ -221,3 +221,22 @@ test.concurrent('a rebuild that outlives the watcher prints for itself', async (
   app.write('go', '');
   expect((await done).stdout).toMatch(/at work\nlate\n/);
 });
+
+test.concurrent(
+  "Ctrl-C is told once also if the rebuild's child has ended before the watcher hears of it",
+  async () => {
+    const app = watched({ debounceDelay: 1 });
+    const { child, printed, done } = app.start(['--listener=xml'], { detached: true });
+    await printed('Total time');
+    await change(app, { 'input.txt': 'slow' });
+    await printed('at work');
+    const children = readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8').trim().split(' ');
+    child.kill('SIGSTOP');
+    process.kill(-child.pid, 'SIGINT');
+    await eventually(() =>
+      expect(children.map((pid) => readFileSync(`/proc/${pid}/stat`, 'utf8')).join()).toContain(') Z '),
+    );
+    child.kill('SIGCONT');
+    expect((await done).stderr).toMatch(/^\nBUILD FAILED\nThe build was interrupted by SIGINT\.\n\nTotal time.*\n$/);
+  },
+);

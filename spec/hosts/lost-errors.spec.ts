@@ -161,3 +161,33 @@ test.concurrent.each([
     stdout,
   });
 });
+
+test.concurrent('each of several lost errors of one task is shown', async () => {
+  const app = project(
+    `${PLUGINS}
+    const copy = (name) => new Promise((resolve) => src(name).pipe(stopping()).pipe(dest('out')).on('finish', resolve));
+    exports.default = () => Promise.all([copy('a.txt'), copy('b.txt')]);`,
+    { files: { 'a.txt': 'bad', 'b.txt': 'bad' } },
+  );
+  const { status, all } = await app.gulp();
+  expect([status, all.includes('a.txt:1: a mistake'), all.includes('b.txt:1: a mistake')]).toEqual([1, true, true]);
+});
+
+test.concurrent('an error that is lost by a stream which has outlived its build is shown', async () => {
+  const app = project(
+    `${PLUGINS}
+    exports.default = (done) => {
+      watch('nothing', () => {});
+      const late = new Transform({ objectMode: true, transform: (file, _, next) => void told('go').then(() => next(mistake(file))) });
+      src('a.txt').pipe(late).pipe(dest('out'));
+      done();
+    };`,
+    { files },
+  );
+  const { child, printed, done } = app.start();
+  await printed('Total time');
+  app.write('go', '');
+  await printed('Total time', 2);
+  child.kill('SIGINT');
+  expect((await done).all).toMatch(/Total time[^]*a\.txt:1: a mistake \(in plugin "demo"\)/);
+});

@@ -6,6 +6,7 @@ import { GRUNTFILE, GULP_ANT, GULPFILE, unedited } from '../support/job';
 import { mailServer } from '../support/mail';
 import { cleanEnv } from '../support/process';
 import { MAJORS, PACKAGE, ROOT } from '../support/project';
+import { installCopies } from '../support/pruning';
 import { launchInTerminal } from '../support/terminal';
 import { parseXml } from '../support/xml';
 
@@ -246,3 +247,17 @@ describe.concurrent('the entries in a process that runs no build', () => {
     expect(app.index().builds).toEqual([]);
   });
 });
+
+test.concurrent(
+  'a command that removes the installed package goes on, and so does every Node process in it',
+  async () => {
+    const app = unedited();
+    installCopies(app, ['cross-spawn', 'ci-info']);
+    const steps = 'gulp build && rm -r node_modules/gulp-ant-loggers && node -p 42 && gulp build';
+    const { status, stdout } = await app.sh(
+      `$NODE node_modules/gulp-ant-loggers/dist/cli/main.js -exec sh -c '${steps}'`,
+    );
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/BUILD SUCCESSFUL[^]*\n42\n[^]*Finished 'build'/)]);
+    expect(app.index().builds).toEqual(['passed app gulp build']);
+  },
+);

@@ -98,3 +98,14 @@ test('a line in small pieces that is taller than the screen is one line', async 
   const { bytes, log } = show([...Array(1000).fill('0123456789'), '\n']);
   expect([await render(bytes), ...log]).toEqual(Array(2).fill('0123456789'.repeat(1000)));
 });
+
+test.each([
+  ['a tab', 'ab\tc', 'ab      c'],
+  ['a combining accent', 'cafe\u0301!', 'cafe\u0301!'],
+  ['an erase up to the cursor', 'abcdef\x1b[4D\x1b[1K', '   def'],
+  ['a long row with wrapping turned off', `\x1b[?7l${'a'.repeat(25)}z\x1b[?7h`, `${'a'.repeat(19)}z`],
+])('a redrawn row with %s is logged as the terminal shows it', async (_, text, shown) => {
+  const { bytes, log } = show(['\x1b[?25lwait', `\r\x1b[2K${text}`, '\n\x1b[?25h']);
+  expect(log).toEqual([shown]);
+  expect(await render(bytes)).toContain(shown);
+});

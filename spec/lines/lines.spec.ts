@@ -84,3 +84,8 @@ test('one writer may change its encoding from line to line', () => {
   const expected = ['wide', 'narrow', 'café', 'a\0names\0 é'];
   expect([split(parts), split([Buffer.concat(parts)])]).toEqual([expected, expected]);
 });
+
+test('a bar that is redrawn without end is one line, its last frame', () => {
+  const frames = Array.from({ length: 50_000 }, (_, index) => `\rfile ${index} of 50000`);
+  expect(split([...frames, '\n'])).toEqual(['file 49999 of 50000']);
+});

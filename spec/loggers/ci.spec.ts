@@ -236,3 +236,10 @@ test.concurrent.each(['github', 'gitlab', 'azure', 'teamcity'])(
     expect(stdout).toMatch(/noted[^]*(?:endgroup|section_end|blockClosed)[^]*\nBUILD FAILED\n[^]*Total time: .*\n$/);
   },
 );
+
+test('a step summary that cannot be written gets a warning, and the log is whole', () => {
+  const env = (path) => ({ GITHUB_STEP_SUMMARY: path('absent/summary.md') });
+  const { stdout, warnings } = play((build) => build.start('lint'), '--logger github', { env });
+  expect(warnings).toEqual([expect.stringMatching(/^Cannot write the step summary .*summary\.md: ENOENT/)]);
+  expect(stdout).toContain('BUILD SUCCESSFUL');
+});

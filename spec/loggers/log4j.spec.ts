@@ -231,3 +231,15 @@ test('a DatePattern with an unknown letter is named, and the file rolls daily', 
   expect(app.warnings.join()).toContain('"t" is no date letter');
   expect(app.read('d.log.2020-02-03')).toBe('earlier\n');
 });
+
+test.each([
+  [appender('A', 'ConsoleAppender', 'Target=stderr'), /Target.*System\.out or System\.err/],
+  [appender('A', 'ConsoleAppender', 'Encoding=Cp1252'), /Encoding.* is not supported: the text is written in UTF-8/],
+])('an option that cannot be followed gets a warning, and the lines are still logged', (config, warning) => {
+  const { warnings, stdout } = logWith(`log4j.rootLogger=warn, A\n${config}`);
+  expect([warnings, stdout]).toEqual([[expect.stringMatching(warning)], expect.stringContaining('WARN w\n')]);
+});
+
+test('a configuration that uses no appender gets a warning', () => {
+  expect(logWith('log4j.rootLogger=warn\n').warnings).toEqual([expect.stringContaining('has no appender in use')]);
+});

@@ -204,3 +204,11 @@ describe.concurrent('without TLS,', () => {
     expect((await send({ user: 'ant', ...settings }, serverOptions)).warnings).toEqual([]);
   });
 });
+
+test.concurrent('a certificate for another name says what to set', async () => {
+  const { stderr, mails } = await send({ mailhost: 'localhost', 'starttls.require': 'true' }, {}, { trusted: true });
+  expect([mails, stderr]).toEqual([
+    [],
+    expect.stringContaining('Set MailLogger.mailhost to a name that the certificate has.'),
+  ]);
+});

@@ -1,7 +1,11 @@
+import { once } from 'node:events';
+import { createServer } from 'node:https';
 import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
 import { readOtelSettings } from '../../lib/loggers/otel/settings';
+import { onTestFinished } from '../support/cleanup';
 import { playInWorker, START } from '../support/events';
+import { cert, key } from '../support/mail-builds';
 import { collector, partialSuccess } from '../support/otlp';
 import { withPackages } from '../support/packages';
 import { project } from '../support/project';
@@ -202,7 +206,9 @@ test.concurrent.each([
   ['drops spans', (response) => response.end(partialSuccess(2, 'too old')), 'too old'],
 ])('a collector that %s is reported', async (_name, answer, cause) => {
   const otlp = await collector({ answer });
-  const { warnings } = await playInWorker(passing, OTEL, otlp.env({ OTEL_EXPORTER_OTLP_TIMEOUT: '700' }));
+  // On a busy machine even a prompt answer can miss the short limit. The long one falls between two of the retries.
+  const timeout = cause.includes('0.7 s') ? '700' : '3500';
+  const { warnings } = await playInWorker(passing, OTEL, otlp.env({ OTEL_EXPORTER_OTLP_TIMEOUT: timeout }));
   expect(warnings.join()).toContain(cause);
 });
 
@@ -400,4 +406,73 @@ test('no trace goes to a place that was not meant', () => {
   expect(settingsFrom({ OTEL_TRACES_EXPORTER: 'none' })).toEqual({ warnings: [] });
   expect(() => settingsFrom({ OTEL_TRACES_EXPORTER: 'zipkin' })).toThrow('only otlp is supported');
   expect(() => settingsFrom({ OTEL_EXPORTER_OTLP_ENDPOINT: 'collector:4318' })).toThrow('must be a URL such as');
+});
+
+test.concurrent.each([
+  [
+    'GitLab',
+    { CI_PIPELINE_ID: '7', CI_PIPELINE_URL: 'https://example.com/p/7', CI_COMMIT_SHA: 'abc' },
+    'https://example.com/p/7',
+  ],
+  [
+    'Azure',
+    {
+      BUILD_BUILDID: '7',
+      SYSTEM_COLLECTIONURI: 'https://example.com/',
+      SYSTEM_TEAMPROJECT: 'a b',
+      BUILD_SOURCEVERSION: 'abc',
+    },
+    'https://example.com/a%20b/_build/results?buildId=7',
+  ],
+  [
+    'Jenkins',
+    { JENKINS_URL: 'https://example.com/', BUILD_NUMBER: '7', BUILD_URL: 'https://example.com/j/7', GIT_COMMIT: 'abc' },
+    'https://example.com/j/7',
+  ],
+])('on %s, a trace names the run and its revision', async (_, variables, url) => {
+  const otlp = await collector();
+  await playInWorker(passing, OTEL, otlp.env(variables));
+  expect(otlp.named('BUILD app').resource).toMatchObject({
+    'cicd.pipeline.run.id': '7',
+    'cicd.pipeline.run.url.full': url,
+    'vcs.ref.head.revision': 'abc',
+  });
+});
+
+test.concurrent('a TRACEPARENT that is none gets a warning, and the trace is sent', async () => {
+  const otlp = await collector();
+  const { warnings } = await playInWorker(passing, OTEL, otlp.env({ TRACEPARENT: '42' }));
+  expect([otlp.named('BUILD app').parent, warnings]).toEqual(['', [expect.stringContaining('TRACEPARENT is "42"')]]);
+});
+
+test.concurrent.each([
+  ['never answers', () => {}, '500', /did not answer in full within 0\.5 s\. OTEL_EXPORTER_OTLP_TIMEOUT/],
+  [
+    'has no such path',
+    (response) => response.writeHead(404).end(),
+    '30000',
+    /HTTP 404.*Check OTEL_EXPORTER_OTLP_ENDPOINT/,
+  ],
+])('a collector that %s gives a warning with the variable to set', async (_, answer, timeout, warning) => {
+  const otlp = await collector({ answer });
+  const { warnings } = await playInWorker(passing, OTEL, otlp.env({ OTEL_EXPORTER_OTLP_TIMEOUT: timeout }));
+  expect(warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test.concurrent('a collector whose certificate is not trusted gives a warning with the variable to set', async () => {
+  const server = createServer({ key, cert }, (_request, response) => response.end());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const env = { OTEL_SDK_DISABLED: '', OTEL_EXPORTER_OTLP_ENDPOINT: `https://127.0.0.1:${server.address().port}` };
+  const { warnings } = await playInWorker(passing, OTEL, { env });
+  expect(warnings).toEqual([expect.stringContaining('certificate file in OTEL_EXPORTER_OTLP_CERTIFICATE')]);
+});
+
+test.concurrent('without the SDK, a warning gives the command that installs it', async () => {
+  const otlp = await collector();
+  const app = project(PASSING);
+  installCopies(app, []);
+  const { status, stderr } = await app.gulp(OTEL, otlp.env());
+  const command = 'npm install --save-dev @opentelemetry/sdk-trace @opentelemetry/exporter-trace-otlp-proto';
+  expect([status, stderr]).toEqual([0, expect.stringContaining(command)]);
 });

@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { readServer } from '../../lib/loggers/mail/settings';
@@ -186,4 +187,8 @@ test("a path whose backslash JavaScript's own string has eaten gets a warning", 
   const settings = resolveSettings(options, { launchDir: dir, baseDir: dir, projectDir: dir });
   projectProperties(settings, { name: 'app', buildFile: '', baseDir: dir }, warn);
   expect(warn.mock.calls).toEqual([[expect.stringMatching(/from configure\(\).*control character.*Write \//)]]);
+});
+
+test('user.home is the home folder, as in Ant', () => {
+  expect(read('cache=${user.home}/cache').properties.text('cache')).toBe(`${homedir()}/cache`);
 });

@@ -136,3 +136,15 @@ test.concurrent('a fault in the logging is not thrown into the caller of console
     stderr: expect.stringContaining('printed as it is, after a fault in this package: a fault'),
   });
 });
+
+test.concurrent('in a flood of lines, a text of several lines has a label on each', async () => {
+  const app = project(`exports.default = async () => { for (let i = 0; i < 300; i++) console.log('one\\ntwo'); };`);
+  expect(occurrences((await app.gulp()).stdout, '  [default] one\n  [default] two\n')).toBe(300);
+});
+
+test.concurrent('an exit handler that throws into a task that catches it does not cost the closing block', async () => {
+  const app = project(`process.once('exit', () => { throw new Error('in a handler'); });
+    exports.default = async () => { try { process.exit(3); } catch {} };`);
+  const [{ status, all }, plain] = [await app.gulp(), await app.gulp([], { env: { PLAIN: '1' } })];
+  expect([status, all.match(/BUILD \w+/g)]).toEqual([plain.status, ['BUILD FAILED']]);
+});

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { chmodSync, readdirSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { eventually } from '../support/eventually';
 import { mailServer } from '../support/mail';
@@ -170,4 +170,30 @@ test.concurrent.each([
   const { all } = await app.gulp(['--listener', 'junit'], { env: { DIE: '1' } });
   expect([occurrences(all, 'loading\n'), all]).toEqual([1, expect.stringContaining('BUILD FAILED')]);
   expect(app.read('junit.xml')).toMatch(new RegExp(`<(?:failure|error)[^]*${cause}`));
+});
+
+test.concurrent(
+  "an earlier report with permissions of the user's keeps them, and never tells its old outcome",
+  async () => {
+    const app = project(`exports.default = async () => void fs.copyFileSync('junit.xml', 'meanwhile.xml');
+    exports.earlier = async () => {};`);
+    await app.gulp(['earlier', '--listener', 'junit']);
+    chmodSync(app.path('junit.xml'), 0o600);
+    await app.gulp(['--listener', 'junit']);
+    expect(app.read('meanwhile.xml')).not.toContain('earlier');
+    expect([statSync(app.path('junit.xml')).mode & 0o777, app.read('junit.xml')]).toEqual([
+      0o600,
+      expect.stringContaining('name="default"'),
+    ]);
+  },
+);
+
+test.concurrent('a journal that outgrows its disk costs one warning, and the log is whole', async () => {
+  const app = project(`process.on('SIGXFSZ', () => {});
+    exports.default = async () => { for (let i = 0; i < 5000; i++) console.log('line ' + i + ' of a talkative build'); };`);
+  // The file of coverage would outgrow the limit too, when the handler is gone.
+  const script = 'ulimit -f 64; unset NODE_V8_COVERAGE; exec $NODE $GULP --grouped';
+  const { status, stdout, stderr } = await app.shell(script);
+  expect([status, occurrences(stdout, 'of a talkative build')]).toEqual([0, 5000]);
+  expect(occurrences(stderr, 'Cannot keep a journal')).toBe(1);
 });

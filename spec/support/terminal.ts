@@ -36,7 +36,17 @@ export async function textOf(display: Terminal) {
 /** Runs a command on a pseudo-terminal, and renders it as a terminal would. */
 export function launchInTerminal(command: string, args: string[], options) {
   const display = new Terminal({ cols: COLUMNS, rows: ROWS, scrollback: 10_000, allowProposedApi: true });
-  const child = spawn(command, args, { ...options, name: 'xterm-256color', cols: COLUMNS, rows: ROWS, encoding: null });
+  // Node's own `spawn` passes this on by itself.
+  const { NODE_V8_COVERAGE } = process.env;
+  const env = { ...(options.env ?? process.env), ...(NODE_V8_COVERAGE && { NODE_V8_COVERAGE }) };
+  const child = spawn(command, args, {
+    ...options,
+    env,
+    name: 'xterm-256color',
+    cols: COLUMNS,
+    rows: ROWS,
+    encoding: null,
+  });
   const decoder = new StringDecoder();
   let bytes = '';
   let hasEnded = false;

@@ -126,3 +126,23 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     expect(await app.run()).toMatchObject({ status: 0, problems: [] });
   });
 });
+
+test.concurrent.each(MAJORS)(
+  'on gulp %i, the files within earlier stages count among those that a cut loses',
+  async (major) => {
+    const app = pipesProject(
+      {
+        early: `() => {
+        const last = each();
+        src('js/*.js').pipe(dest('first')).pipe(each((file, next) => file.stem === 'f103' ? last.end() : next(null, file))).pipe(last);
+        return last.pipe(dest('out'));
+      }`,
+      },
+      { major, files },
+    );
+    const { problems } = await app.run();
+    expect(byTask(problems).early).toMatch(
+      /^lost-files: .* was ended before its source was, so at least 37 files never reached it\./,
+    );
+  },
+);

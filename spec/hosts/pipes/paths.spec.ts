@@ -201,3 +201,20 @@ describe.concurrent.each(MAJORS)('on gulp %i', (major) => {
     expect(running.seen.stdout).not.toContain('watch-loop');
   });
 });
+
+test.concurrent('a rival that writes only what an earlier step has written already is no race', async () => {
+  const app = pipesProject(
+    {
+      same: `series(
+        function first() { return src('js/a.js').pipe(dest('site')); },
+        parallel(
+          function again() { return src('copy/a.js').pipe(dest('site')); },
+          function read() { return src('site/a.js').pipe(dest('out')); },
+        ),
+      )`,
+    },
+    { files },
+  );
+  const { status, problems } = await app.run();
+  expect([status, problems, app.exists('out/a.js')]).toEqual([0, [], true]);
+});

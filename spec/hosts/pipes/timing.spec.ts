@@ -124,3 +124,24 @@ describe.each(MAJORS)('on gulp %i', (major) => {
     expect((await walk(`src('site/**/*.js')`, THEME, SLOW)).walk).toBeUndefined();
   });
 });
+
+test('a plugin that calls back first and works later has bounds that hold its work', async () => {
+  const app = pipesProject(
+    {
+      t: `() => {
+        const source = new PassThrough({ objectMode: true });
+        const later = function (file, next) {
+          next();
+          setTimeout(() => { require('./block')('later', 100); this.push(file); source.end(); }, 100);
+        };
+        src('js/f100.js').on('data', (file) => source.write(file));
+        return source.pipe(each(later)).pipe(dest('out'));
+      }`,
+    },
+    { files },
+  );
+  const { pipes } = await app.run(MEASURED);
+  const stage = pipes.map(({ stages }) => stages).find((each) => each.length === 3)[1];
+  expect(stage.bounds.least).toBeGreaterThanOrEqual(99);
+  expect(stage.bounds.most).toBeGreaterThanOrEqual(198);
+});
