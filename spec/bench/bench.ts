@@ -10,7 +10,7 @@ import { defines, listen } from '../support/smtp';
 import { prepareSite } from './site';
 
 const { values: options } = parseArgs({
-  options: { pairs: { type: 'string', default: '31' }, only: { type: 'string', default: '' } },
+  options: { pairs: { type: 'string', default: '15' }, only: { type: 'string', default: '' } },
 });
 const PAIRS = Number(options.pairs);
 const LONG_PAIRS = Math.min(PAIRS, 3);
@@ -107,7 +107,7 @@ async function timeRow(
   const ratios = results.map(([a, b]) => a / b);
   const times = [0, 1].map((side) => `${median(results.map((pair) => pair[side])).toFixed(2)} s`);
   const shares: number[] = [];
-  while (CAN_PIN && shares.length < Math.min(pairs, 5)) shares.push(await processorRatio(ours, theirs));
+  while (CAN_PIN && shares.length < pairs) shares.push(await processorRatio(ours, theirs));
   row(
     work,
     times[0],
