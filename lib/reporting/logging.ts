@@ -34,7 +34,6 @@ export class Logging {
   private readonly grouped: LoggerEntry[];
   private delayed?: DelayedMessages;
   private lineKind?: LineKind;
-  private lastTaskEnd?: number;
   private retract?: () => void;
   private timer?: { readonly due: number; readonly cancel?: () => void };
 
@@ -73,7 +72,8 @@ export class Logging {
   readonly fire: EventHandler = (name, given) => {
     const event = given.message !== undefined && isCiCommand(given.message) ? { ...given, isCommand: true } : given;
     if (event.isCommand) this.environment.secrets.learnFrom(event.message ?? '');
-    if (event.message === undefined) this.lookForSecrets(name, event);
+    if (name === 'buildFinished') this.environment.secrets.readEnvironment();
+    else if (event.message === undefined && !name.startsWith('target')) this.environment.secrets.expectNew();
     if (this.lineKind !== 'tentative') this.delayed?.release();
     this.journal?.record(name, event);
     if (name === 'buildStarted') this.announce(event);
@@ -107,15 +107,6 @@ export class Logging {
   close(): void {
     this.timer?.cancel?.();
     this.loggers.destinations.close();
-  }
-
-  private lookForSecrets(name: EventName, { time }: BuildEvent): void {
-    const { secrets } = this.environment;
-    // One reading serves both the end of a task and the start of the next.
-    const isRead = name.startsWith('target') || (name === 'taskStarted' && time === this.lastTaskEnd);
-    if (name === 'buildFinished') secrets.readEnvironment();
-    else if (!isRead) secrets.expectNew();
-    if (name === 'taskFinished') this.lastTaskEnd = time;
   }
 
   private dispatch(name: EventName, event: BuildEvent): void {

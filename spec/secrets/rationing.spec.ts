@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { sleep } from '../../lib/system/clock';
 import { batch } from '../../lib/events/batch';
 import { Secrets } from '../../lib/secrets/secrets';
+import { project } from '../support/project';
 
 test('an environment that is slow to read is not read for every line', () => {
   let readings = 0;
@@ -42,6 +43,17 @@ test.each([
   variables[name] = value;
   secrets.expectNew();
   expect(secrets.mask('step 48151623')).toBe('step ***');
+});
+
+test('a secret that a task sets and prints right after the flood of another is masked in the log file', async () => {
+  const app = project(`const flood = (done) => { for (let i = 0; i < 2000; i++) console.log('step'); done(); };
+    const pairs = Array.from({ length: 40 }, (_, i) => {
+      require('gulp').task('login' + i, (done) => { console.log('got', (process.env.API_TOKEN = 'madeupvalue' + i + '!')); done(); });
+      return [flood, 'login' + i];
+    });
+    exports.default = series(pairs.flat());`);
+  await app.gulp(['--log-file', 'build.log']);
+  expect(app.read('build.log').match(/got .*/g)).toEqual(Array(40).fill('got ***'));
 });
 
 test('a build that masks nothing reads the environment only once', () => {
