@@ -1,6 +1,7 @@
 import { readFileSync } from '../system/fs';
 import { basename, dirname, join } from 'node:path';
 import { decodeText } from '../events/encoding';
+import { lineNumberAt } from '../events/text';
 
 function readText(path: string): string {
   try {
@@ -50,6 +51,6 @@ export function lineFinder(buildFile: string, conventions: Conventions): LineFin
     const text = Function.prototype.toString.call(body);
     let index = source.indexOf(text);
     if (index === -1 || source.includes(text, index + 1)) index = findByName(source, name, conventions);
-    return index === -1 ? undefined : source.slice(0, index).split('\n').length;
+    return index === -1 ? undefined : lineNumberAt(source, index);
   };
 }

@@ -9,6 +9,11 @@ export function splitLines(text: string): string[] {
   return text.split(/\r\n|\r|\n/);
 }
 
+/** The number, from 1, of the line that holds the character at `index`. */
+export function lineNumberAt(text: string, index: number): number {
+  return text.slice(0, index).split('\n').length;
+}
+
 export function oneLine(text: string): string {
   return text.replace(/[\s\u0085]+/g, (gap) => (/[\r\n\u0085\u2028\u2029]/.test(gap) ? ' ' : gap)).trim();
 }
@@ -22,6 +27,11 @@ export function wholeCharacters(text: string, length: number): number {
 /** The mark touches the text that stays, which is how masking finds the part of a secret that a cut has left. */
 export function shorten(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, wholeCharacters(text, length - 1))}…`;
+}
+
+/** `a, b and c` */
+export function listed(words: readonly string[], last: 'and' | 'or' = 'and'): string {
+  return words.join(', ').replace(/, (?!.*, )/, ` ${last} `);
 }
 
 /** `1,024 lines`, `1 line` */

@@ -5,15 +5,15 @@ import { isAbsolute, relative } from 'node:path';
 import type { LoadedModule, Loading } from '../events/events';
 import { now, preciseNow } from '../system/clock';
 import { OWN_CODE } from '../system/own-code';
+import { packageOf } from '../system/package-files';
 import { type Patches, type Undo, undoAll } from './patch';
 
 const PART = 'the time that modules took to load';
 const OURS = 'gulp-ant-loggers';
-const PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const SHORTEST_MS = 1;
 
-function packageOf(file: string): string | undefined {
-  return file.startsWith(OWN_CODE) ? OURS : PACKAGE.exec(file)?.[1]?.replace('\\', '/');
+function packageNameOf(file: string): string | undefined {
+  return file.startsWith(OWN_CODE) ? OURS : packageOf(file)?.name;
 }
 
 /** A call of `require`. One that `import` makes, for a CommonJS module, has no parent. */
@@ -38,13 +38,13 @@ const hasThrown = ({ module, parent }: Load): boolean =>
 /** The packages that the project's own files have loaded. */
 function packagesSoFar(): string[] {
   const all = Object.values(require.cache).flatMap((module) => (module?.filename ? module : []));
-  const required = all.flatMap((module) => (packageOf(module.filename) ? [] : (module.children ?? [])));
+  const required = all.flatMap((module) => (packageNameOf(module.filename) ? [] : (module.children ?? [])));
   // What is imported is nobody's child. If this package is among that, the build file is an ES module.
   const children = new Set(all.flatMap((module) => module.children ?? []));
   const imported = all.filter((module) => !children.has(module));
   const isImporting = imported.some(({ filename }) => filename === `${OWN_CODE}index.js`);
   return [...required, ...(isImporting ? imported.filter(({ loaded }) => loaded) : [])].flatMap(
-    ({ filename }) => packageOf(filename ?? '') ?? [],
+    ({ filename }) => packageNameOf(filename ?? '') ?? [],
   );
 }
 
@@ -125,8 +125,8 @@ export class LoadTimer {
 
   /** A plugin asks for what it needs by name. Whatever loads plugins, as Grunt does, asks for them by their paths. */
   private ownerOf({ text, parent }: Request, module: NodeJS.Module): string | undefined {
-    const asker = parent && (this.owners.get(parent) ?? packageOf(parent.filename ?? ''));
-    return asker === undefined || isAbsolute(text) ? packageOf(module.id) : asker;
+    const asker = parent && (this.owners.get(parent) ?? packageNameOf(parent.filename ?? ''));
+    return asker === undefined || isAbsolute(text) ? packageNameOf(module.id) : asker;
   }
 
   private end(load: Load): void {

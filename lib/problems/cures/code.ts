@@ -1,6 +1,6 @@
 // Reads the user's code, for a cure that must know what a line says or that points to another line.
 import { decodeText } from '../../events/encoding';
-import { splitLines } from '../../events/text';
+import { lineNumberAt, splitLines } from '../../events/text';
 import { readFileSync } from '../../system/fs';
 import { isFile } from '../places';
 import type { Place } from './cure';
@@ -32,7 +32,7 @@ export function findInCode(file: string | undefined, pattern: string): Found[] {
   const code = codeIn(file);
   return [...code.matchAll(new RegExp(pattern, 'g'))].map(({ 1: word = '', index }) => ({
     file,
-    line: code.slice(0, index).split('\n').length,
+    line: lineNumberAt(code, index),
     word,
   }));
 }

@@ -4,10 +4,11 @@ import { dirname, join } from 'node:path';
 import { types } from 'node:util';
 import { codeOf, nearest } from '../../events/errors';
 import { existsSync } from '../../system/fs';
+import { packageOf } from '../../system/package-files';
 import { fieldsOf } from '../forms';
 import { findInCode, type Found, inQuotes, literally } from './code';
 import { type Advice, type Cure, stackIn, type Symptoms, thrownAt } from './cure';
-import { brings, howToInstall, installed, listedBy, packageIn, packageOf } from './packages';
+import { brings, howToInstall, installed, listedBy, packageIn } from './packages';
 
 const NAME = inQuotes('([^\'"`\\n]+)');
 const REQUIRE = `\\brequire\\(\\s*${NAME}\\s*\\)`;

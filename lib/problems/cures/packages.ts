@@ -6,7 +6,6 @@ import { codeIn } from './code';
 
 type Kind = 'dependencies' | 'devDependencies' | 'peerDependencies';
 
-const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const INSTALLERS = [
   { lock: 'pnpm-lock.yaml', all: 'pnpm install', one: 'pnpm add --save-dev' },
   { lock: 'yarn.lock', all: 'yarn install', one: 'yarn add --dev' },
@@ -23,12 +22,6 @@ export function findUp(folder: string, path: string): string | undefined {
 export function installed(name: string, folder: string): string | undefined {
   const found = findUp(folder, join('node_modules', name));
   return found && realpathSync(found);
-}
-
-/** The package that holds a file. */
-export function packageOf(file: string): { name: string; folder: string } | undefined {
-  const [folder, name] = PACKAGE_FOLDER.exec(file) ?? [];
-  return folder && name ? { name: name.replace('\\', '/'), folder } : undefined;
 }
 
 /** The package in what is given to `require`; nothing for a path, or for one of Node's own with its prefix. */

@@ -1,12 +1,12 @@
-import { resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import type { Task } from '../../../events/events';
+import { isInPackage } from '../../../system/package-files';
 import type { Grunt } from '../grunt';
 
 /** For a plugin that has tasks, none of which has run. */
 export function adviseOnUnused(plugin: string, passed: readonly Task[], grunt: Grunt): string | undefined {
-  const folder = ['', 'node_modules', ...plugin.split('/'), ''].join(sep);
   const tasks = Object.entries(grunt.task._tasks).flatMap(([name, { meta }]) =>
-    meta?.filepath && resolve(meta.filepath).includes(folder) ? name : [],
+    meta?.filepath && isInPackage(resolve(meta.filepath), plugin) ? name : [],
   );
   const hasRun = (task: string): boolean => passed.some(({ name }) => name === task || name.startsWith(`${task}:`));
   if (tasks.length === 0 || tasks.some(hasRun)) return undefined;

@@ -1,7 +1,8 @@
 // Finds in the gulpfile's text that only tasks which have not run need a package. In any doubt it says nothing.
-import { sep } from 'node:path';
 import type { Task } from '../../../events/events';
+import { lineNumberAt, listed } from '../../../events/text';
 import { codeIn, literally } from '../../../problems/cures/code';
+import { isInPackage } from '../../../system/package-files';
 import { loadedModules } from '../loaded-modules';
 import { type Statement, statementsOf, wordsIn } from './statements';
 
@@ -9,10 +10,9 @@ const MOST_NAMED = 3;
 
 /** The package would be loaded all the same, for another package or another file of the project. */
 function isLoadedElsewhere(name: string, buildFile: string): boolean {
-  const folder = ['', 'node_modules', ...name.split('/'), ''].join(sep);
   return loadedModules(/./).some(
     ({ id, children = [] }) =>
-      id !== buildFile && !id.includes(folder) && children.some((child) => child.id.includes(folder)),
+      id !== buildFile && !isInPackage(id, name) && children.some((child) => isInPackage(child.id, name)),
   );
 }
 
@@ -33,9 +33,8 @@ function variablesOf([, required, imported]: RegExpExecArray): string[] {
 
 /** The statements whose code may have run. */
 function reachedAmong(all: readonly Statement[], source: string, passed: readonly Task[]): Set<Statement> {
-  const lineAt = (index: number): number => source.slice(0, index).split('\n').length;
   const hasRun = ({ defines, start, end }: Statement): boolean => {
-    const [first, last] = [lineAt(start), lineAt(end - 1)];
+    const [first, last] = [lineNumberAt(source, start), lineNumberAt(source, end - 1)];
     return !defines || passed.some(({ name, line = 0 }) => name === defines.name || (line >= first && line <= last));
   };
   const reached = new Set(all.filter(hasRun));
@@ -66,6 +65,5 @@ export function adviseOnUnused(name: string, passed: readonly Task[], buildFile:
 
   const names = users.map(({ defines }) => `"${defines?.name || 'default'}"`);
   const shown = names.length > MOST_NAMED ? [...names.slice(0, MOST_NAMED), 'another function'] : names;
-  const who = shown.join(', ').replace(/, (?!.*, )/, ' or ');
-  return `No task of this run uses ${name}. Load it only when ${who} needs it.`;
+  return `No task of this run uses ${name}. Load it only when ${listed(shown, 'or')} needs it.`;
 }

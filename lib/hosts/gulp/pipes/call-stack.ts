@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stackPlace } from '../../../problems/stack';
 import { OWN_CODE } from '../../../system/own-code';
+import { packageOf } from '../../../system/package-files';
 
 export interface Place {
   readonly file: string;
@@ -11,7 +12,6 @@ export interface Place {
 }
 
 const DEPTH = 40;
-const PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 /** These make and join streams on their caller's behalf. */
 const PLUMBING =
   /^(?:streamx|readable-stream|through2?|through2-.*|map-stream|event-stream|pump|pumpify|duplexify|duplexer\d?|stream-composer|stream-combiner2?|multipipe|end-of-stream|events-universal)$/;
@@ -34,7 +34,6 @@ function callSites(): NodeJS.CallSite[] {
   }
 }
 
-const packageOf = (file: string): string | undefined => PACKAGE.exec(file)?.[1]?.replace('\\', '/');
 const pathOf = (name: string): string => (name.startsWith('file:') ? fileURLToPath(name) : name);
 
 /** A transpiler maps its lines in a `prepareStackTrace` of its own, or leaves that to Node. */
@@ -65,7 +64,7 @@ export class CallStack {
       const file = site.getFileName() ?? '';
       if (this.users.length === 0) isInPipeline ||= PIPELINE.test(file);
       if (file.startsWith(OWN_CODE) || !(isAbsolute(file) || file.startsWith('file:'))) continue;
-      const name = packageOf(file);
+      const name = packageOf(file)?.name;
       if (name === undefined) this.users.push(site);
       else if (RUNNERS.test(name)) break;
       else if (this.users.length === 0 && !PLUMBING.test(name)) {
@@ -100,7 +99,7 @@ export class CallStack {
   /** The glob that is being compiled is one by which `src` finds files. anymatch compiles exclusions elsewhere. */
   static isCompilingForSrc(): boolean {
     const sites = callSites();
-    const isIn = (name: string): boolean => sites.some((site) => packageOf(site.getFileName() ?? '') === name);
+    const isIn = (name: string): boolean => sites.some((site) => packageOf(site.getFileName() ?? '')?.name === name);
     return isIn('vinyl-fs') && (!isIn('anymatch') || sites.some((site) => site.getFunctionName() === 'createPattern'));
   }
 }

@@ -2,6 +2,7 @@
 // gulp 5 reads all that lies below the part of a glob that has no wildcard.
 import { basename, dirname, resolve } from 'node:path';
 import type { Walk } from '../../../events/events';
+import { listed } from '../../../events/text';
 import type { WalkRecord } from './timing-walk-record';
 import { MOST_NAMED, shortPath } from './wording';
 
@@ -21,7 +22,6 @@ export interface Search {
 /** For each folder that was read, the way up from it to where the search began. */
 type Ways = ReadonlyMap<string, readonly string[]>;
 
-const listed = (words: readonly string[]): string => words.join(', ').replace(/, (?!.*, )/, ' and ');
 /** Such a name stands for itself in a glob. */
 const isPlain = (path: string): boolean => /^[\p{L}\p{N}_. /-]+$/u.test(path);
 
